@@ -1,0 +1,1 @@
+"""Monomials and sparse polynomial arithmetic. Imports nothing else of ours."""

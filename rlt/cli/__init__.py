@@ -1,0 +1,1 @@
+"""The `rlt` command: one module per subcommand, parsing and printing only."""

@@ -1,0 +1,1 @@
+"""Stating a program: from SymPy expressions or a file's statement to arrays."""

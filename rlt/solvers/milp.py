@@ -1,0 +1,49 @@
+"""What a solver is given, and what it answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from scipy.sparse import csr_array
+
+    from rlt.model.statement import Sense
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+@dataclass(frozen=True)
+class Milp:
+    """Optimise c @ y + offset subject to row_lower ≤ A @ y ≤ row_upper. An open side is ±inf."""
+
+    A: csr_array  # (rows, columns)
+    row_lower: NDArray  # (rows,)
+    row_upper: NDArray
+    c: NDArray  # (columns,)
+    offset: float
+    col_lower: NDArray
+    col_upper: NDArray
+    integrality: NDArray  # (columns,) 1 for an integer column, else 0
+    sense: Sense = "minimize"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solver's answer to a minimisation, in its own tolerances. Values include the offset."""
+
+    status: Status
+    bound: float  # the solver's dual bound, never its incumbent; -inf where it has none
+    y: NDArray | None = None  # (columns,) the best solution
+    duals: NDArray | None = None  # (rows,) of an LP: positive on a lower side. If infeasible, a Farkas ray
