@@ -1,0 +1,79 @@
+"""The text of a model file, and errors that point into it."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from _rlt_io.files import decode, read_bytes
+from rlt.errors import RLTError
+
+MAX_UNPACKED_BYTES = 500_000_000  # a model takes over ten times its text in memory, and a tiny .gz can hold terabytes
+MAX_QUOTED = 60  # characters of a file that one message repeats
+_GZIP_MARK = b"\x1f\x8b"
+
+
+class Malformed(ValueError):
+    """A fault in the text being read. The reader adds the file and the line."""
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    text: str  # lines end in \n
+
+    @property
+    def stem(self) -> str:
+        return without_gz(self.path).stem
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        return enumerate(self.text.rstrip().split("\n"), start=1)
+
+    def error(self, line: int, message: object) -> RLTError:
+        return RLTError(f"{self.path}, line {line}: {str(message).rstrip('.')}.")
+
+
+def load(path: Path) -> Source:
+    return Source(path, decode(unpacked(path), path))
+
+
+def unpacked(path: Path) -> bytes:
+    """The bytes of a file, which is gunzipped if its content, whatever its name, says so."""
+    data = read_bytes(path)
+    if not data.startswith(_GZIP_MARK):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise RLTError(f"{path}: the gzip data is damaged or cut short. Copy or compress the file again.") from None
+    if len(data) > MAX_UNPACKED_BYTES:
+        raise RLTError(f"{path}: it unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes. Gunzip it first.")
+    return data
+
+
+def without_gz(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def format_suffix(path: Path) -> str:
+    """The suffix that names the format: ".mps" for MODEL.MPS.GZ."""
+    return without_gz(path).suffix.lower()
+
+
+def quoted(text: str) -> str:
+    text = text.strip()
+    shown = "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text[:MAX_QUOTED])
+    return f'"{shown}..."' if len(text) > MAX_QUOTED else f'"{shown}"'
+
+
+def not_polynomial(what: str) -> Malformed:
+    return Malformed(
+        f"{what} cannot be part of a polynomial program. "
+        "State the same with polynomial constraints, and binary variables if needed"
+    )
+
+
+def cut_short(missing: str) -> Malformed:
+    return Malformed(f"the file ends without {missing}, so it may be cut short. Copy or export it again")
