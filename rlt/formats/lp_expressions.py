@@ -4,12 +4,12 @@ import re
 
 from rlt.algebra.terms import MAX_DEGREE, Monomial, Number, Terms, add_term
 from rlt.formats.columns import Column, Columns
-from rlt.formats.lp_tokens import COMPARISONS, FIRST_WORDS, SIGNS, Tokens, is_name, is_number
+from rlt.formats.lp_tokens import COMPARISONS, FIRST_WORDS, FUNCTION, SIGNS, Tokens, is_name, is_number
 from rlt.formats.numerals import INFINITIES, Side, divide, number, side
 from rlt.formats.source import Malformed, Source, not_polynomial, quoted
 
 _NOT_FINITE = INFINITIES | {"nan"}
-_FORMULA = re.compile(r"(?:log|log2|log10|ln|exp|sqrt|abs|a?(?:sin|cos|tan)h?)\((.+)\)|([^/]+)/.+", re.IGNORECASE)
+_QUOTIENT = re.compile(r"([^/]+)/.+")
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]")
 
 
@@ -73,8 +73,8 @@ class Expressions(Tokens):
             raise Malformed(f"{quoted(name)}: this format separates by spaces. Remove the {quoted(name[-1])}")
         if _SUPERSCRIPT.search(name):
             raise Malformed(f"{quoted(name)}: write a power with ^, as in x^2")
-        if formula := _FORMULA.fullmatch(name):
-            self.formulas.append((name, formula[1] or formula[2], self.line))
+        if formula := FUNCTION.fullmatch(name) or _QUOTIENT.fullmatch(name):
+            self.formulas.append((name, formula[1], self.line))
 
     @staticmethod
     def _is_side(word: str) -> bool:

@@ -77,3 +77,8 @@ def _parts(text: str) -> tuple[str, ...]:
 
 def _rounded(text: str) -> float:
     return float(text.lower().replace("d", "e"))
+
+
+def spelled(value: float) -> str:
+    """The shortest decimal that reads back as the same double."""
+    return repr(value + 0.0).removesuffix(".0")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from rlt.errors import RLTError
 from rlt.formats.lp_reader import read_lp, read_pip
 from rlt.formats.python_model import read_python
-from rlt.formats.source import Source, format_suffix, load
+from rlt.formats.source import Source, format_suffix, load, path_of
 from rlt.model.statement import Statement
 
 if TYPE_CHECKING:
@@ -32,16 +32,16 @@ def read(path: str | os.PathLike) -> Program:
     """
     from rlt.model.program import program_of
 
-    if python := _PYTHON.fullmatch(_spelled(path)):
+    if python := _PYTHON.fullmatch(str(path_of(path))):
         return read_python(Path(python[1]), python[2] or "program")
     return program_of(read_statement(path))
 
 
 def read_statement(path: str | os.PathLike) -> Statement:
     """What a file says, in exact numbers."""
-    if _PYTHON.fullmatch(_spelled(path)):
+    if _PYTHON.fullmatch(str(path_of(path))):
         return read(path)._statement
-    file = Path(_spelled(path))
+    file = path_of(path)
     if os.path.isdir(file):
         raise RLTError(f"{file}: this is a folder. Name a model file.")
     reader = _READERS.get(format_suffix(file))
@@ -51,9 +51,3 @@ def read_statement(path: str | os.PathLike) -> Statement:
             f"A model's name ends in .py, or in one of {', '.join(_READERS)} with or without .gz."
         )
     return reader(load(file))
-
-
-def _spelled(path: str | os.PathLike) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise RLTError(f"rlt.read takes the path of a model file, not a value of type {type(path).__name__}.")
-    return os.path.expanduser(os.fsdecode(path))

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -51,6 +52,12 @@ def unpacked(path: Path) -> bytes:
     if len(data) > MAX_UNPACKED_BYTES:
         raise RLTError(f"{path}: it unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes. Gunzip it first.")
     return data
+
+
+def path_of(path: str | os.PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise RLTError(f"expected the path of a file, and got a value of type {type(path).__name__}.")
+    return Path(os.path.expanduser(os.fsdecode(path)))
 
 
 def without_gz(path: Path) -> Path:

@@ -1,0 +1,25 @@
+"""Writing a linear model to a file, in the format that its suffix names."""
+
+import os
+from collections.abc import Sequence
+
+from rlt.formats.linear_model import LinearModel
+from rlt.formats.lp_writer import lp_text
+from rlt.formats.mps_writer import mps_text
+from rlt.formats.output import output_suffix, save
+from rlt.solvers.milp import Milp
+
+_WRITERS = {".mps": mps_text, ".lp": lp_text}
+
+
+def check_suffix(path: str | os.PathLike) -> None:
+    """Refuse now a path that `write_milp` would refuse."""
+    output_suffix(path, _WRITERS)
+
+
+def write_milp(
+    path: str | os.PathLike, milp: Milp, column_names: Sequence[str], row_names: Sequence[str], name: str
+) -> None:
+    """Write MPS or LP, gzipped after .gz. Names need be neither legal nor distinct."""
+    text = _WRITERS[output_suffix(path, _WRITERS)]
+    save(path, text(LinearModel.of(milp, column_names, row_names), name))

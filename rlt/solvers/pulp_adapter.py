@@ -1,0 +1,63 @@
+"""Any solver that PuLP finds, and a linear model as a PuLP problem."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pulp
+
+from rlt.errors import RLTError
+from rlt.formats.linear_model import LinearModel
+from rlt.solvers.milp import Milp, Outcome, Status
+from rlt.solvers.pulp_problem import problem_of
+from rlt.solvers.pulp_runs import Installed, find_solver, run
+
+MIN_DESCENT = 1e-7  # of the largest cost, along a ray in the unit box: less is within a solver's tolerances
+
+
+def to_pulp(milp: Milp, column_names: Sequence[str], row_names: Sequence[str], name: str) -> pulp.LpProblem:
+    """The model, with names spelled as in an LP file. A range becomes two constraints."""
+    return problem_of(LinearModel.of(milp, column_names, row_names).split(), name)[0]
+
+
+def solve(milp: Milp, solver: str, time_limit: float | None, gap: float) -> Outcome:
+    """Minimise with the named solver."""
+    installed = find_solver(solver)
+    deadline = None if time_limit is None else time.monotonic() + time_limit
+    try:
+        outcome = run(milp, installed, deadline, gap)
+        if outcome is None or outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            outcome = _diagnose(milp, installed, deadline, outcome)
+    except KeyboardInterrupt:
+        return Outcome(Status.INTERRUPTED, -np.inf)
+    if outcome is None:
+        raise RLTError(f'the solver "{solver}" stopped without an answer. Try the default solver, highs.')
+    return outcome
+
+
+def _diagnose(milp: Milp, solver: Installed, deadline: float | None, claim: Outcome | None) -> Outcome | None:
+    """Tell infeasible from unbounded, which solvers confuse: look for a point, and then for a ray of descent."""
+    point = run(replace(milp, c=np.zeros_like(milp.c), offset=0.0), solver, deadline, 0) if milp.c.any() else claim
+    if point is None or point.status == Status.INFEASIBLE:
+        return point
+    ray = run(_rays(milp), solver, deadline, 0) if point.status == Status.OPTIMAL else point
+    if ray is not None and ray.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+        return Outcome(ray.status, -np.inf)
+    descends = ray is not None and ray.status == Status.OPTIMAL and ray.bound < -MIN_DESCENT * np.abs(milp.c).max()
+    if descends or (claim is not None and claim.status == Status.UNBOUNDED):
+        return Outcome(Status.UNBOUNDED, -np.inf)
+    return None
+
+
+def _rays(milp: Milp) -> Milp:
+    """The directions, within the unit box, in which a feasible point can move for ever."""
+    return replace(
+        milp,
+        row_lower=np.where(np.isfinite(milp.row_lower), 0.0, -np.inf),
+        row_upper=np.where(np.isfinite(milp.row_upper), 0.0, np.inf),
+        col_lower=np.where(np.isfinite(milp.col_lower), 0.0, -1.0),
+        col_upper=np.where(np.isfinite(milp.col_upper), 0.0, 1.0),
+        integrality=np.zeros_like(milp.integrality),
+        offset=0.0,
+    )
