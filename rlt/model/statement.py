@@ -1,9 +1,9 @@
 """A program exactly as it was given: what every reader produces, and what a certificate is checked against."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from rlt.algebra.terms import Number, Terms
+from rlt.algebra.terms import Number, Terms, add, power, scale
 
 Sense = Literal["minimize", "maximize"]
 
@@ -26,6 +26,16 @@ class Constraint:
     terms: Terms
     lower: Number | None
     upper: Number | None
+    named: bool = True  # False where the name is only our numbering
+
+
+@dataclass(frozen=True, slots=True)
+class Cone:
+    """The Euclidean norm of `parts` is at most `radius`."""
+
+    name: str
+    parts: list[Terms]
+    radius: Terms
 
 
 @dataclass(frozen=True)
@@ -38,3 +48,12 @@ class Statement:
     notes: tuple[str, ...] = ()  # what the user should know about how the input was understood
     # The last variables may be our own, each standing for the absolute value of a polynomial in the user's.
     absolute_values: dict[int, Terms] = field(default_factory=dict)
+    cones: list[Cone] = field(default_factory=list)  # `constraints` holds ±part ≤ radius for each of their parts
+
+    def squared(self) -> "Statement":
+        """The same program, with each cone as the polynomial constraint Σ part² ≤ radius²."""
+        squares = [
+            Constraint(cone.name, add([scale(power(cone.radius, 2), -1), *(power(p, 2) for p in cone.parts)]), None, 0)
+            for cone in self.cones
+        ]
+        return replace(self, constraints=self.constraints + squares, cones=[]) if squares else self

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -37,6 +39,18 @@ class Milp:
     col_upper: NDArray
     integrality: NDArray  # (columns,) 1 for an integer column, else 0
     sense: Sense = "minimize"
+
+    def directions(self) -> Milp:
+        """The LP of the directions, within the unit box, in which a feasible point can move for ever."""
+        return replace(
+            self,
+            row_lower=np.where(np.isfinite(self.row_lower), 0.0, -np.inf),
+            row_upper=np.where(np.isfinite(self.row_upper), 0.0, np.inf),
+            col_lower=np.where(np.isfinite(self.col_lower), 0.0, -1.0),
+            col_upper=np.where(np.isfinite(self.col_upper), 0.0, 1.0),
+            integrality=np.zeros_like(self.integrality),
+            offset=0.0,
+        )
 
 
 @dataclass(frozen=True)

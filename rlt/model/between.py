@@ -1,0 +1,19 @@
+"""A two-sided constraint that costs nothing to state."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True, slots=True)
+class Between:
+    lower: Any
+    expression: Any
+    upper: Any
+
+
+def between(lower: Any, expression: Any, upper: Any) -> Between:
+    """The constraint lower ≤ expression ≤ upper, with None for an open side.
+
+    SymPy tries to decide each `<=` and `Eq` as it is written, which takes milliseconds on a long sum. This does not.
+    """
+    return Between(lower, expression, upper)

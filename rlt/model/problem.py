@@ -1,0 +1,194 @@
+"""A program as arrays: minimise row 0, subject to every other row being ≥ 0 or = 0."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra import terms
+from rlt.algebra.bernstein import Box
+from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.terms import Terms
+from rlt.algebra.text import number
+from rlt.errors import RLTError
+from rlt.model.bounds import SLIP, finite_sides, gather_bounds
+from rlt.model.statement import INFINITE_BOUND, Constraint, Statement, Variable
+
+FEASIBLE = 1e-6  # how far a point may miss a constraint, a bound or an integer
+EVALUATION = 1e-14  # and, relative to a constraint's terms, what evaluating it in floating point can add to that
+
+
+@dataclass(frozen=True, eq=False)
+class Cones:
+    """Each cone is a run of rows: its radius, then its parts."""
+
+    rows: Polynomials
+    starts: NDArray  # (cones + 1,)
+    names: list[str]
+
+    def excess(self, values: NDArray) -> NDArray:
+        """(cones,) norm minus radius, from the values of the rows."""
+        squares = values**2
+        squares[self.starts[:-1]] = 0
+        return np.sqrt(np.add.reduceat(squares, self.starts[:-1])) - values[self.starts[:-1]]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    variables: list[Variable]  # with their exact bounds
+    exact: list[Terms]  # the rows, unrounded
+    equality: NDArray  # (rows,) bool
+    row_names: list[str]
+    sign: int = 1  # -1 where the user maximises, so that row 0 is minus the objective
+    bound_names: dict[tuple[int, bool], str] = field(default_factory=dict)  # see Bounds
+    cones: Cones | None = None
+    contradiction: str = ""  # why no point can be feasible, where that is plain
+
+    @cached_property
+    def rows(self) -> Polynomials:
+        return Polynomials.from_terms(self.exact, len(self.variables))
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [variable.name for variable in self.variables]
+
+    @cached_property
+    def lower(self) -> NDArray:
+        return np.array([-math.inf if v.lower is None else float(v.lower) for v in self.variables])
+
+    @cached_property
+    def upper(self) -> NDArray:
+        return np.array([math.inf if v.upper is None else float(v.upper) for v in self.variables])
+
+    @cached_property
+    def integer(self) -> NDArray:
+        return np.array([variable.integer for variable in self.variables], bool)
+
+    @cached_property
+    def binary(self) -> NDArray:
+        """(variables + 1,) indexed as monomials number their variables."""
+        return np.r_[False, self.integer & (self.lower >= 0) & (self.upper <= 1)]
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.of(self.lower, self.upper)
+
+    @cached_property
+    def degree(self) -> int:
+        return int(self.rows.degrees().max())
+
+    def bound_name(self, variable: int, upper: bool) -> str:
+        side = f"<= {number(self.upper[variable])}" if upper else f">= {number(self.lower[variable])}"
+        return self.bound_names.get((variable, upper), f"{self.names[variable]} {side}")
+
+    def rounded(self, point: NDArray) -> NDArray:
+        """The nearest point within the bounds that has whole integers."""
+        return np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper) + 0.0
+
+    def objective_if_feasible(self, point: NDArray) -> float:
+        """Row 0 at a point that satisfies everything to FEASIBLE; else infinity."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            monomials = self.rows.table.values(point)
+            values = self.rows.matrix @ monomials
+            missed = np.where(self.equality, abs(values), -values) - EVALUATION * (self._sizes @ abs(monomials))
+            feasible = (missed[1:] <= FEASIBLE).all() and (abs(self.rounded(point) - point) <= FEASIBLE).all()
+            if feasible and self.cones is not None:
+                feasible = (self.cones.excess(self.cones.rows.values(point)) <= FEASIBLE).all()
+        return float(values[0]) if feasible and math.isfinite(values[0]) else math.inf
+
+    @cached_property
+    def _sizes(self) -> NDArray:
+        return abs(self.rows.matrix)
+
+
+def problem_of(statement: Statement) -> Problem:
+    bounds = gather_bounds(statement.variables, statement.constraints)
+    variables, sign = bounds.variables, 1 if statement.sense == "minimize" else -1
+    binaries = {index for index, v in enumerate(variables) if _is_binary(v)}
+    objective = statement.objective if sign == 1 else terms.scale(statement.objective, -1)
+    rows = [("the objective", _reduced(objective, binaries), False)]
+    contradictions = [_crossed(variable, index, bounds.names) for index, variable in enumerate(variables)]
+    for constraint in bounds.constraints:
+        for name, factor, equality in _factors(constraint, _reduced(constraint.terms, binaries)):
+            value = factor.get((), 0)
+            if any(factor):
+                rows.append((name, factor, equality))
+            elif (abs(value) if equality else -value) > SLIP:
+                rows.append((name, factor, equality))
+                contradictions.append(f'constraint "{constraint.name}" can never hold.')
+    problem = Problem(
+        variables,
+        [factor for _, factor, _ in rows],
+        np.array([equality for _, _, equality in rows]),
+        [name for name, _, _ in rows],
+        sign,
+        bounds.names,
+        _cones(statement, binaries),
+        next(filter(None, contradictions), ""),
+    )
+    _check_range(problem)
+    return problem
+
+
+def _is_binary(variable: Variable) -> bool:
+    lower, upper = variable.lower, variable.upper
+    return variable.integer and lower is not None and upper is not None and lower >= 0 and upper <= 1
+
+
+def _reduced(polynomial: Terms, binaries: set[int]) -> Terms:
+    """With x for each power of a binary x."""
+    if not binaries or all(len(monomial) < 2 or len(set(monomial)) == len(monomial) for monomial in polynomial):
+        return polynomial
+    reduced: Terms = {}
+    for monomial, coefficient in polynomial.items():
+        kept = (v for k, v in enumerate(monomial) if not (k and v == monomial[k - 1] and v in binaries))
+        terms.add_term(reduced, tuple(kept), coefficient)
+    return reduced
+
+
+def _factors(constraint: Constraint, body: Terms) -> Iterator[tuple[str, Terms, bool]]:
+    lower, upper = finite_sides(constraint.lower, constraint.upper)
+    ranged = lower is not None and upper is not None and lower != upper
+    if lower is not None:
+        factor = dict(body)
+        terms.add_term(factor, (), -lower)
+        yield constraint.name + " (lower)" * ranged, factor, lower == upper
+    if upper is not None and upper != lower:
+        factor = {monomial: -coefficient for monomial, coefficient in body.items()}
+        terms.add_term(factor, (), upper)
+        yield constraint.name + " (upper)" * ranged, factor, False
+
+
+def _crossed(variable: Variable, index: int, names: dict[tuple[int, bool], str]) -> str:
+    lower, upper = variable.lower, variable.upper
+    if lower is None or upper is None or lower <= upper:
+        return ""
+    sources = [f'"{names[index, side]}"' for side in (False, True) if (index, side) in names]
+    kind = "integer value" if variable.integer else "value"
+    return f"no {kind} of {variable.name} lies within its bounds" + (
+        f" (see {' and '.join(sources)})." if sources else "."
+    )
+
+
+def _cones(statement: Statement, binaries: set[int]) -> Cones | None:
+    if not statement.cones:
+        return None
+    rows = [_reduced(row, binaries) for cone in statement.cones for row in (cone.radius, *cone.parts)]
+    starts = np.cumsum([0, *(len(cone.parts) + 1 for cone in statement.cones)])
+    names = [cone.name for cone in statement.cones]
+    return Cones(Polynomials.from_terms(rows, len(statement.variables)), starts, names)
+
+
+def _check_range(problem: Problem) -> None:
+    for variable in problem.variables:
+        if (variable.lower or 0) >= INFINITE_BOUND or (variable.upper or 0) <= -INFINITE_BOUND:
+            raise RLTError(f"the bounds of {variable.name} put it at infinity (1e20 or beyond). Rescale it.")
+    try:
+        _ = problem.rows
+    except OverflowError:
+        row = max(range(len(problem.exact)), key=lambda k: max(map(abs, problem.exact[k].values()), default=0))
+        where = f'constraint "{problem.row_names[row]}"' if row else problem.row_names[0]
+        raise RLTError(f"{where}: a coefficient is too large for floating point. Rescale it.") from None

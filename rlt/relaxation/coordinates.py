@@ -1,0 +1,104 @@
+"""Coordinates in which a relaxation is well scaled: x = origin + scale·t."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra import monomials, terms
+from rlt.algebra.polynomials import Polynomials, shifted_monomials
+from rlt.algebra.terms import Number, Terms
+from rlt.model.problem import Problem
+from rlt.model.statement import Variable
+
+HARMLESS = 64.0  # a monomial may be this many times larger or smaller than 1, and a box this far off-centre
+CENTRED_DEGREE = 10  # above this, products of bounds cancel too much unless the box is centred on 0
+MOST_DIVISORS = 4096  # shifting a monomial makes a term of each divisor; the variables of larger ones stay put
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinates:
+    origin: NDArray  # (variables,)
+    scale: NDArray
+
+    @property
+    def is_identity(self) -> bool:
+        return not self.origin.any() and bool((self.scale == 1).all())
+
+    def to_user(self, point: NDArray) -> NDArray:
+        return self.origin + self.scale * point
+
+    def from_user(self, point: NDArray) -> NDArray:
+        return (point - self.origin) / self.scale
+
+    def forward(self, rows: Polynomials) -> Polynomials:
+        """Polynomials in x as polynomials in t."""
+        return rows if self.is_identity else rows.compose(shifted_monomials(rows.table, self.origin, self.scale))
+
+    def backward(self, rows: Polynomials) -> Polynomials:
+        return Coordinates(-self.origin / self.scale, 1 / self.scale).forward(rows)
+
+    def apply(self, problem: Problem) -> Problem:
+        """The problem in t, shifted in exact arithmetic. Only its binaries, which never move, are marked integer."""
+        if self.is_identity:
+            return problem
+        origin, scale = list(map(_exact, self.origin)), list(map(_exact, self.scale))
+        variables = [
+            Variable(v.name, _moved(v.lower, o, s), _moved(v.upper, o, s), binary)
+            for v, o, s, binary in zip(problem.variables, origin, scale, problem.binary[1:].tolist(), strict=True)
+        ]
+        cones = problem.cones and replace(problem.cones, rows=self.forward(problem.cones.rows))
+        return replace(
+            problem, variables=variables, exact=[_shifted(r, origin, scale) for r in problem.exact], cones=cones
+        )
+
+
+def conditioned(problem: Problem, batch: NDArray) -> Coordinates:
+    """Shift boxes that lie far from 0, and scale by powers of two, where a nonlinear monomial would be far from 1."""
+    degree = np.zeros(len(problem.variables) + 1)
+    np.maximum.at(degree, batch, monomials.degrees(batch)[:, None])
+    nonlinear, root = (degree[1:] > 1) & ~problem.binary[1:], 1 / np.maximum(degree[1:], 1)
+    lower, upper = problem.lower, problem.upper
+    nearest = np.clip(0.0, lower, upper)
+    width = np.where(np.isfinite(upper - lower) & (upper > lower), upper - lower, 1.0)
+    far = nonlinear & (1 + 2 * abs(nearest) / width > HARMLESS**root)
+    centred = nonlinear & (degree[1:] > CENTRED_DEGREE) & np.isfinite(upper - lower)
+    origin = np.where(centred, np.where(centred, lower, 0) + width / 2, np.where(far, nearest, 0.0))
+    stuck = batch[monomials.divisor_counts(batch) > MOST_DIVISORS]
+    origin[stuck[stuck > 0] - 1] = 0
+    reach = np.maximum(abs(lower - origin), abs(upper - origin))
+    exponent = np.round(np.log2(np.where(np.isfinite(reach) & (reach > 0), reach, 1.0)))
+    scale = np.where(nonlinear & (abs(exponent) > np.log2(HARMLESS) * root), 2.0**exponent, 1.0)
+    return Coordinates(origin, scale)
+
+
+def _exact(value: float) -> Number:
+    return int(value) if value == int(value) else Fraction(value)
+
+
+def _moved(bound: Number | None, origin: Number, scale: Number) -> Number | None:
+    return bound if bound is None or (origin == 0 and scale == 1) else Fraction(bound - origin) / scale
+
+
+def _shifted(polynomial: Terms, origin: list[Number], scale: list[Number]) -> Terms:
+    """One variable at a time, so that like terms are gathered before the next multiplies them."""
+    buckets: dict[int, Terms] = {}  # the terms, by their last variable that is still to be shifted
+    done: Terms = {}
+
+    def place(monomial: terms.Monomial, coefficient: Number, below: int) -> None:
+        waiting = next((v for v in reversed(monomial) if v < below and (origin[v] or scale[v] != 1)), None)
+        terms.add_term(done if waiting is None else buckets.setdefault(waiting, {}), monomial, coefficient)
+
+    for monomial, coefficient in polynomial.items():
+        place(monomial, coefficient, len(origin))
+    for variable in sorted(terms.variables(polynomial), reverse=True):
+        powers: dict[int, Terms] = {}
+        for monomial, coefficient in buckets.pop(variable, {}).items():
+            start, exponent = monomial.index(variable), monomial.count(variable)
+            if exponent not in powers:
+                linear = terms.add([terms.constant(origin[variable]), {(variable,): scale[variable]}])
+                powers[exponent] = terms.power(linear, exponent)
+            for power, weight in powers[exponent].items():
+                place(monomial[:start] + power + monomial[start + exponent :], coefficient * weight, variable)
+    return done

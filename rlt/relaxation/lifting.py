@@ -1,0 +1,81 @@
+"""From products to a linear program: one column for each monomial, or for each set of parallel ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+
+from rlt.algebra import intervals
+from rlt.algebra.bernstein import BoundProducts, bound_products
+from rlt.algebra.monomials import MonomialTable
+from rlt.algebra.polynomials import Polynomials
+from rlt.model.problem import Problem
+from rlt.relaxation.products import constraint_products
+from rlt.relaxation.reduction import merged_columns, needed_rows
+from rlt.relaxation.selection import Selection
+from rlt.solvers.milp import Milp
+
+
+@dataclass(frozen=True, eq=False)
+class Lifting:
+    """A minimisation. Its rows are the products with constraints, then the cuts, then the products of bounds."""
+
+    problem: Problem
+    selection: Selection
+    milp: Milp
+    columns: Polynomials  # what each stands for; the program's variables come first
+    covered: NDArray  # (columns,) whether bound products hold it within its range
+    pair: NDArray  # (constraint products,) as in ConstraintProducts
+    place: NDArray
+    cut: NDArray  # (cuts,) the index of each that was kept
+    bounds: BoundProducts  # without its matrix, which is part of the MILP's
+
+    def ranges(self, lower: NDArray, upper: NDArray, *, lifted: bool = False) -> intervals.Interval:
+        """Of each column, at points of a box."""
+        ranges = intervals.monomial_ranges(self.columns.table.monomials, lower, upper, lifted=lifted)
+        return intervals.row_ranges(self.columns.matrix, ranges)
+
+
+def lift(problem: Problem, selection: Selection, cuts: Polynomials | None = None, *, merge: bool = True) -> Lifting:
+    variables = len(problem.variables)
+    products = constraint_products(problem, selection)
+    rows = products.rows if cuts is None else Polynomials.stack([products.rows, cuts])
+    equality = np.zeros(len(rows), bool)
+    equality[: len(products.pair)] = selection.equality[selection.base[products.pair]]
+    kept = needed_rows(rows, equality, problem)
+    rows, equality, is_cut = rows[kept], equality[kept], kept >= len(products.pair)
+
+    objective = problem.rows[:1]
+    table = MonomialTable.of([selection.covered, objective.monomials(), rows.monomials()], variables)
+    matrix = vstack([objective.over(table), rows.over(table)], format="csr")
+    covered = np.arange(len(table)) <= variables
+    covered[table.find(selection.covered)] = True
+    into, ratio = merged_columns(matrix, np.flatnonzero(~covered) if merge else np.zeros(0, int))
+    leaders = np.flatnonzero(into == np.arange(len(table)))[1:]
+    column = np.full(len(table), -1, np.int32)
+    column[leaders] = np.arange(len(leaders))
+    columns = csr_array(
+        (ratio[1:], (column[into[1:]], np.arange(1, len(table), dtype=np.int32))), (len(leaders), len(table))
+    )
+
+    constant, matrix = matrix[:, [0]].toarray()[:, 0], matrix[:, leaders]
+    bounds = bound_products(selection.signatures, problem.box, table, column)
+    lower = np.concatenate([constant[1:], bounds.constant])
+    np.subtract(0.0, lower, out=lower)
+    upper = np.full(len(lower), np.inf)
+    upper[np.flatnonzero(equality)] = lower[np.flatnonzero(equality)]
+    lifted = np.full(len(leaders) - variables, np.inf)
+    milp = Milp(
+        vstack([matrix[1:], bounds.matrix], format="csr") if len(rows) else bounds.matrix,
+        lower,
+        upper,
+        matrix[[0]].toarray()[0],
+        float(constant[0]),
+        np.r_[problem.lower, -lifted],
+        np.r_[problem.upper, lifted],
+        np.r_[problem.integer, np.zeros(len(lifted), bool)].astype(np.uint8),
+    )
+    origins = BoundProducts(csr_array((0, 0)), np.zeros(0), bounds.signature, bounds.starts)
+    pair, place, cut = products.pair[kept[~is_cut]], products.place[kept[~is_cut]], kept[is_cut] - len(products.pair)
+    return Lifting(problem, selection, milp, Polynomials(table, columns), covered[leaders], pair, place, cut, origins)

@@ -1,0 +1,56 @@
+"""From a program to its relaxation."""
+
+import numbers
+
+import numpy as np
+
+from rlt.algebra.terms import MAX_DEGREE
+from rlt.errors import RLTError
+from rlt.model.program import Program
+from rlt.relaxation.families import FAMILIES, Families
+from rlt.relaxation.lifting import lift
+from rlt.relaxation.relaxation import Relaxation
+from rlt.relaxation.size import MAX_NONZEROS
+from rlt.solvers.clock import non_negative
+
+
+def relax(
+    program: Program,
+    order: int | None = None,
+    products: str = "auto",
+    continuous: bool = False,
+    *,
+    max_nonzeros: float = MAX_NONZEROS,
+) -> Relaxation:
+    """Multiply the program's bounds and constraints together, and give each monomial a column.
+
+    `order` is the most factors in one product: by default the program's degree, and at least 2. `products` is "auto",
+    "support", "bounds", "cliques" or "all". `continuous` drops integrality. A relaxation that is estimated to have
+    more than `max_nonzeros` non-zeros is refused before it is built.
+    """
+    require_program(program)
+    order = max(program.degree, 2) if order is None else _checked_order(order)
+    if products not in FAMILIES:
+        raise RLTError(f"products must be one of {', '.join(FAMILIES)}, not {products!r}.")
+    problem = program._problem
+    families = Families(problem, non_negative("max_nonzeros", max_nonzeros), bool(continuous))
+    selection, chosen = families.choose(products, order)
+    try:
+        with np.errstate(over="raise"):
+            lifting = lift(problem, selection)
+    except FloatingPointError:
+        raise RLTError(f"products of order {order} overflow floating point. Rescale the variables.") from None
+    return Relaxation(program, lifting, order, products, chosen, bool(continuous))
+
+
+def require_program(program: object) -> None:
+    if not isinstance(program, Program):
+        raise RLTError(
+            f"expected an rlt.Program, not a {type(program).__name__}. rlt.read(path) reads one from a file."
+        )
+
+
+def _checked_order(order: object) -> int:
+    if isinstance(order, bool) or not isinstance(order, numbers.Integral) or not 1 <= int(order) <= MAX_DEGREE:
+        raise RLTError(f"order must be a whole number from 1 to {MAX_DEGREE}, not {order!r}.")
+    return int(order)
