@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from rlt.formats.numerals import Side, sides
+from rlt.formats.numerals import Side, binary_part, sides
 from rlt.formats.source import quoted
 from rlt.model.statement import Variable
 
@@ -44,9 +44,8 @@ class Columns(dict[str, Column]):
 def _variable(name: str, column: Column) -> Variable:
     lower = 0 if column.lower is None else column.lower
     upper = math.inf if column.upper is None else column.upper
-    if column.binary:
-        lower, upper = max(lower, 0), min(upper, 1)
-    return Variable(name, *sides(lower, upper), integer=column.integer or column.binary)
+    box = sides(lower, upper)
+    return Variable(name, *(binary_part(*box) if column.binary else box), integer=column.integer or column.binary)
 
 
 def note_on(names: list[str], remark: str) -> list[str]:

@@ -37,7 +37,7 @@ class LinearModel:
                 row_upper=np.append(milp.row_upper, milp.col_upper[crossed]),
                 col_upper=np.where(milp.col_lower > milp.col_upper, np.inf, milp.col_upper),
             )
-        rows = [*rows, *(f"{columns[column]}_upper" for column in crossed)]
+        rows = [*rows, *(f"{columns[column]}_upper" for column in crossed.tolist())]
         return cls(milp, list(columns), rows, np.append(origins, np.full(crossed.size, -1)))
 
     def split(self, keep_ranges: bool = False) -> LinearModel:

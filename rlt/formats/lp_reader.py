@@ -11,7 +11,7 @@ from rlt.formats.source import Malformed, Source, not_polynomial, quoted
 from rlt.model.statement import Constraint, Sense, Statement
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
-Interval = tuple[Side | None, Side | None]
+_Sides = tuple[Side | None, Side | None]  # None for a side that is not given
 
 
 def read_lp(source: Source) -> Statement:
@@ -144,7 +144,7 @@ class _Reader(Expressions):
         self.variable()
         return name
 
-    def _left_side(self) -> Interval | None:
+    def _left_side(self) -> _Sides | None:
         """What "3 <=" says of the expression after it. In "3 <= 5", the 3 is itself the expression."""
         if not self.at_side():
             return None
@@ -155,7 +155,7 @@ class _Reader(Expressions):
             return None
         return _interval_of(_MIRRORED[comparison], value)
 
-    def _interval(self, left: Interval | None) -> Interval:
+    def _interval(self, left: _Sides | None) -> _Sides:
         """The sides of an expression, from the comparison that follows it and the one before it."""
         if left is not None and self.peek() not in COMPARISONS:
             return left
@@ -168,5 +168,5 @@ class _Reader(Expressions):
         return (left[0], upper) if lower is None else (lower, left[1])
 
 
-def _interval_of(comparison: str, value: Side) -> Interval:
+def _interval_of(comparison: str, value: Side) -> _Sides:
     return None if comparison == "<=" else value, None if comparison == ">=" else value

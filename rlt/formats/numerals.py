@@ -10,6 +10,7 @@ from rlt.formats.source import Malformed, quoted
 from rlt.model.statement import INFINITE_BOUND
 
 Side = Number | float  # a bound or a side of a constraint; the only floats are ±inf
+Interval = tuple[Number | None, Number | None]  # as a statement holds it, with None for an open side
 
 MAX_DIGITS = 1100  # enough to spell any double exactly
 MAX_EXPONENT = 400  # past the range of floating point; 1e999999999 would take hours to form exactly
@@ -27,7 +28,7 @@ def number(text: str) -> Number:
     digits, shift = int(sign + whole + decimals), shift - len(decimals)
     if shift >= 0:
         return digits * 10**shift
-    return simplest(Fraction(digits, 10**-shift))
+    return _simplest(Fraction(digits, 10**-shift))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -50,18 +51,22 @@ def whole_number(text: str) -> int:
     return value
 
 
-def sides(lower: Side, upper: Side) -> tuple[Number | None, Number | None]:
-    """A pair of sides as a statement holds them, with None for an open one."""
+def sides(lower: Side, upper: Side) -> Interval:
     if (isinstance(lower, float) and lower > 0) or (isinstance(upper, float) and upper < 0):
         raise Malformed("nothing is at least +infinity or at most -infinity (1e20 counts as infinity). Check the sign")
     return None if isinstance(lower, float) else lower, None if isinstance(upper, float) else upper
 
 
+def binary_part(lower: Number | None, upper: Number | None) -> Interval:
+    """The bounds of a binary, which may be narrower than [0, 1]."""
+    return max(lower or 0, 0), 1 if upper is None else min(upper, 1)
+
+
 def divide(value: Number, divisor: Number) -> Number:
-    return simplest(Fraction(value, divisor))
+    return _simplest(Fraction(value, divisor))
 
 
-def simplest(value: Fraction) -> Number:
+def _simplest(value: Fraction) -> Number:
     return value.numerator if value.denominator == 1 else value
 
 

@@ -68,7 +68,7 @@ def _sum(terms: Terms, names: list[str]) -> str:
     for monomial, value in terms.items():
         powers = [(names[index], len(list(repeats))) for index, repeats in groupby(monomial)]
         factors = "".join(f" {name}^{power}" if power > 1 else f" {name}" for name, power in powers)
-        parts.append(f" {'-' if value < 0 else '+'} {_decimal(abs(value))}{factors}")
+        parts.append(f" {'-' if value < 0 else '+'} {_decimal(max(value, -value))}{factors}")
     return wrapped(parts)
 
 

@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING
 
 from rlt.errors import RLTError
 from rlt.formats.lp_reader import read_lp, read_pip
+from rlt.formats.mps_reader import read_mps
+from rlt.formats.nl_reader import read_nl
 from rlt.formats.python_model import read_python
+from rlt.formats.qplib_reader import read_qplib
 from rlt.formats.source import Source, format_suffix, load, path_of
 from rlt.model.statement import Statement
 
@@ -20,6 +23,10 @@ if TYPE_CHECKING:
 _READERS: dict[str, Callable[[Source], Statement]] = {
     ".pip": read_pip,
     ".lp": read_lp,
+    ".mps": read_mps,
+    ".qps": read_mps,
+    ".qplib": read_qplib,
+    ".nl": read_nl,
 }
 _PYTHON = re.compile(r"(.*\.py)(?::([^:/\\]*))?", re.IGNORECASE | re.DOTALL)
 

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +11,12 @@ from pathlib import Path
 
 from _rlt_io.files import decode, read_bytes
 from rlt.errors import RLTError
+from rlt.model.statement import Sense
 
+SENSES: dict[str, Sense] = {
+    **dict.fromkeys(["MIN", "MINIMIZE", "MINIMISE"], "minimize"),
+    **dict.fromkeys(["MAX", "MAXIMIZE", "MAXIMISE"], "maximize"),
+}
 MAX_UNPACKED_BYTES = 500_000_000  # a model takes over ten times its text in memory, and a tiny .gz can hold terabytes
 MAX_QUOTED = 60  # characters of a file that one message repeats
 _GZIP_MARK = b"\x1f\x8b"
@@ -37,10 +43,16 @@ class Source:
 
 
 def load(path: Path) -> Source:
-    return Source(path, decode(unpacked(path), path))
+    data = _unpacked(path)
+    if format_suffix(path) == ".nl" and re.match(rb"b[0-9]", data):
+        raise RLTError(
+            f'{path}: this .nl file is in binary form. Save it as text: in AMPL, "write g{without_gz(path).stem};", '
+            'or "option rlt_oopt g;" before "solve;".'
+        )
+    return Source(path, decode(data, path))
 
 
-def unpacked(path: Path) -> bytes:
+def _unpacked(path: Path) -> bytes:
     """The bytes of a file, which is gunzipped if its content, whatever its name, says so."""
     data = read_bytes(path)
     if not data.startswith(_GZIP_MARK):
@@ -73,6 +85,10 @@ def quoted(text: str) -> str:
     text = text.strip()
     shown = "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text[:MAX_QUOTED])
     return f'"{shown}..."' if len(text) > MAX_QUOTED else f'"{shown}"'
+
+
+def unexpected(fields: list[str], wanted: str) -> Malformed:
+    return Malformed(f"expected {wanted} and found {quoted(' '.join(fields))}")
 
 
 def not_polynomial(what: str) -> Malformed:

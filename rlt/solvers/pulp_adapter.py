@@ -38,13 +38,18 @@ def solve(milp: Milp, solver: str, time_limit: float | None, gap: float) -> Outc
 
 def _diagnose(milp: Milp, solver: Installed, deadline: float | None, claim: Outcome | None) -> Outcome | None:
     """Tell infeasible from unbounded, which solvers confuse: look for a point, and then for a ray of descent."""
-    point = run(replace(milp, c=np.zeros_like(milp.c), offset=0.0), solver, deadline, 0) if milp.c.any() else claim
+    point = run(replace(milp, c=np.zeros_like(milp.c), offset=0.0), solver, deadline, 0)
+    if point is None and milp.integrality.any():  # GLPK gives no verdict on a MILP whose LP has no point
+        relaxed = _diagnose(replace(milp, integrality=np.zeros_like(milp.integrality)), solver, deadline, None)
+        return relaxed if relaxed is not None and relaxed.status == Status.INFEASIBLE else None
     if point is None or point.status == Status.INFEASIBLE:
         return point
     ray = run(_rays(milp), solver, deadline, 0) if point.status == Status.OPTIMAL else point
     if ray is not None and ray.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         return Outcome(ray.status, -np.inf)
-    descends = ray is not None and ray.status == Status.OPTIMAL and ray.bound < -MIN_DESCENT * np.abs(milp.c).max()
+    descends = (
+        ray is not None and ray.status == Status.OPTIMAL and ray.bound < -MIN_DESCENT * np.abs(milp.c).max(initial=0)
+    )
     if descends or (claim is not None and claim.status == Status.UNBOUNDED):
         return Outcome(Status.UNBOUNDED, -np.inf)
     return None

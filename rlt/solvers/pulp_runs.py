@@ -88,7 +88,9 @@ def _verdict(
 ) -> pulp_verdicts.Verdict:
     options = {"msg": False, **solver.options}
     if seconds is not None:
-        options["timeLimit"] = math.ceil(seconds) if _family(solver.name) == "glpk" else seconds
+        options["timeLimit"] = math.ceil(seconds) if solver.name == "GLPK_CMD" else seconds
+        if solver.name == "PYGLPK":  # it ignores timeLimit
+            options["tm_lim"] = min(math.ceil(1000 * seconds) + 1, 2**31 - 1)
     with tempfile.TemporaryDirectory() as folder:
         log, slack = Path(folder, "log"), 0.0
         if solver.name == "COIN_CMD":  # by default CBC passes over solutions that are better by less than 1e-5

@@ -8,9 +8,10 @@ from typing import Any
 
 import pulp
 
+from rlt.model.statement import INFINITE_BOUND
 from rlt.solvers.milp import Status
 
-CBC_BOUND_ROUNDING = 5e-4  # its log gives the lower bound to three decimals
+CBC_ABSOLUTE_ROUNDING, CBC_RELATIVE_ROUNDING = 5e-4, 5e-6  # its log has 3 decimals of a bound, or lately 6 digits
 _OPTIMAL, _INFEASIBLE, _UNBOUNDED, _TIME_LIMIT, _INTERRUPTED = 1, -1, -2, -4, -10  # PuLP's codes; the last two are 4's
 _GAP_LIMIT = -7
 _NUMBER = r"(-?\d+\.?\d*(?:e[+-]?\d+)?)"
@@ -46,8 +47,7 @@ def of_cbc(problem: pulp.LpProblem, answer: Any, late: bool, log: str, gap: floa
     """From CBC's log, which has the bound, and more digits of the objective than its solution gives."""
     stopped = "Result - Stopped on time" in log
     verdict = of_pulp(problem, answer, late or stopped, 0)
-    lower = re.search(rf"^Lower bound:\s+{_NUMBER}", log, re.MULTILINE)
-    logged = float(lower[1]) - CBC_BOUND_ROUNDING if lower and abs(float(lower[1])) < 1e20 else -math.inf
+    logged = _logged_bound(log)
     value = re.search(rf"^(?:Objective value:|Optimal objective)\s+{_NUMBER}", log, re.MULTILINE)
     if verdict.status == Status.TIME_LIMIT:  # stopped within an LP, it hands back an iterate and logs its objective
         searched = re.search(r"Partial search|Cbc0010I|Cbc0013I", log) is not None
@@ -58,6 +58,13 @@ def of_cbc(problem: pulp.LpProblem, answer: Any, late: bool, log: str, gap: floa
     best = float(value[1]) if value else verdict.bound
     within_gap = "gap tolerance" in log or "Exiting as integer gap" in log
     return replace(verdict, bound=min(best, max(logged, _less_gap(best, gap))) if within_gap else best)
+
+
+def _logged_bound(log: str) -> float:
+    match = re.search(rf"^Lower bound:\s+{_NUMBER}", log, re.MULTILINE)
+    if match is None or abs(bound := float(match[1])) >= INFINITE_BOUND:
+        return -math.inf
+    return bound - max(CBC_ABSOLUTE_ROUNDING, CBC_RELATIVE_ROUNDING * abs(bound))
 
 
 def of_scip(model: Any, integers: bool) -> Verdict:
