@@ -1,0 +1,46 @@
+"""How far apart the angles at the ends of a corridor can be: the M of (11), divided by b."""
+
+from math import inf
+
+import networkx as nx
+
+from tep_models.case import Case, Corridor
+
+
+def angle_spreads(case: Case) -> list[float]:
+    """For each corridor with candidates, a bound on |θ_i − θ_j| that cuts off no plan; inf if none is known.
+
+    It is the shortest path through existing circuits. Without one it is the sum over all corridors, which no
+    island of any plan can span, and islands can be turned to share their least angle.
+    """
+    most_flow = _most_flow(case)
+    usable = [c for c in case.corridors if c.existing or c.max_new]
+    existing = nx.MultiGraph()
+    existing.add_nodes_from(range(len(case.buses)))
+    existing.add_weighted_edges_from((c.i, c.j, _spread(c, most_flow)) for c in usable if c.existing)
+    everything = sum(_spread(c, most_flow) for c in usable)
+    paths = {i: nx.single_source_dijkstra_path_length(existing, i) for i in {c.i for c in usable if c.max_new}}
+    return [paths[c.i].get(c.j, everything) if c.max_new else inf for c in case.corridors]
+
+
+def _spread(corridor: Corridor, most_flow: float) -> float:
+    """The most |θ_i − θ_j| across a circuit in service."""
+    b = abs(corridor.susceptance)
+    stated = min(corridor.capacity / b + abs(corridor.shift), max(-corridor.angle_min, corridor.angle_max))
+    return stated if stated < inf else most_flow / b
+
+
+def _most_flow(case: Case) -> float:
+    """A bound on b·|θ_i − θ_j| for a circuit without a rating.
+
+    With positive reactances such flows run downhill in θ and never circle, so none exceeds all that is withdrawn.
+    A phase shift acts as a withdrawal of b·shift at one end.
+    """
+    if any(c.x < 0 for c in case.corridors):
+        return inf
+    loads = zip(case.buses, case.injection_limits, strict=True)
+    return (
+        sum(max(0.0, bus.shunt.real - least.real) for bus, (least, _) in loads)
+        + sum((c.existing + c.max_new) * c.susceptance * abs(c.shift) for c in case.corridors)
+        + sum(max(map(abs, line.p_range)) * (2 + abs(line.loss_rate)) + abs(line.fixed_loss) for line in case.dc_lines)
+    )

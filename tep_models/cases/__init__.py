@@ -1,0 +1,1 @@
+"""Reading cases: bundled ones, folders of two CSV files, and MATPOWER files."""

@@ -1,0 +1,88 @@
+"""The variables η that count new circuits, which both statements share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+import rlt
+from tep_models.case import Built, Case, Corridor
+
+Constraints = dict[str, Any]  # by name
+
+
+@dataclass(frozen=True)
+class Circuits:
+    """The circuits of one corridor: η⁰ that exist, and new ones shared among the variables η."""
+
+    corridor: Corridor
+    label: str
+    position: int  # in Case.corridors
+    new: dict[sp.Symbol, int]  # each η, with its upper bound
+
+    @property
+    def total(self) -> sp.Expr:
+        """η⁰ + η."""
+        return sp.Add(self.corridor.existing, *self.new)
+
+    @property
+    def in_service(self) -> Iterator[tuple[str, sp.Expr]]:
+        """What to multiply a limit by so that it binds only circuits in service: 1 if any exist, and each η."""
+        if self.corridor.existing:
+            yield self.label, sp.S.One
+        for eta in self.new:
+            yield eta.name, eta
+
+
+def circuits(case: Case, group: int | None) -> list[Circuits]:
+    """The corridors that can have circuits. A variable counts at most `group` of them, or all if that is None."""
+    if group is not None and group < 1:
+        raise rlt.RLTError(f"group is {group}, and a variable must count at least 1 circuit.")
+    return [
+        Circuits(corridor, label, position, _variables(label, corridor.max_new, group or corridor.max_new or 1))
+        for position, (corridor, label) in enumerate(zip(case.corridors, case.labels, strict=True))
+        if corridor.existing or corridor.max_new
+    ]
+
+
+def investment(lines: list[Circuits]) -> sp.Expr:
+    return sp.Add(*(line.corridor.cost * eta for line in lines for eta in line.new))
+
+
+def count_bounds(lines: list[Circuits]) -> dict[sp.Symbol, tuple[float, float]]:
+    return {eta: (0, most) for line in lines for eta, most in line.new.items()}
+
+
+def symmetry_breaking(lines: list[Circuits]) -> Constraints:
+    """A corridor's circuits are interchangeable, so its first variables fill first."""
+    return {
+        f"order {second.name}": rlt.between(0, first - second, None)
+        for line in lines
+        for first, second in pairwise(line.new)
+    }
+
+
+def built_at(case: Case, lines: list[Circuits], point: Any) -> Built:
+    """The plan at a solver's point, rounded to whole circuits."""
+    built = [0] * len(case.corridors)
+    for line in lines:
+        built[line.position] = sum(round(point[eta.name]) for eta in line.new)
+    return tuple(built)
+
+
+def magnitude(expression: sp.Expr) -> sp.Expr:
+    """|expression|, without the milliseconds that SymPy spends trying to simplify it."""
+    return sp.Abs(expression, evaluate=False)
+
+
+def at_most(left: sp.Expr, right: sp.Expr | float) -> Any:
+    """left ≤ right, without the milliseconds that SymPy spends trying to decide it."""
+    return rlt.between(None, left - right, 0)
+
+
+def _variables(label: str, count: int, group: int) -> dict[sp.Symbol, int]:
+    sizes = [min(group, count - start) for start in range(0, count, group)]
+    names = [f"η[{label}]"] if len(sizes) == 1 else [f"η[{label},{k + 1}]" for k in range(len(sizes))]
+    return {sp.Symbol(name, integer=True): size for name, size in zip(names, sizes, strict=True)}

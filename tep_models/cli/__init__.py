@@ -1,0 +1,1 @@
+"""The tep command: parsing and printing only."""

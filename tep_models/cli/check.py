@@ -1,0 +1,48 @@
+"""tep check"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import tep_models
+from _rlt_io.terminal import INTERRUPTED, print_json
+from tep_models.cli import options
+from tep_models.cli.text import cost_text, echo_notes, echo_table, echo_verdict, heading
+from tep_models.naming import named, parse_build, spell
+from tep_models.planning.saved import check_document, read_plan
+
+
+@click.command()
+@options.scenario
+@click.option("--build", metavar="2-6:4,3-5:1", help="The new circuits in each corridor. Default: none.")
+@click.option("--plan", "saved", type=click.Path(path_type=Path), help="A plan saved by tep plan -o (.csv, .json).")
+@click.option("--physics", type=click.Choice(["dc", "ac"], case_sensitive=False), help="Default: ac if the data allow.")
+@click.option("--time-limit", type=float, callback=options.seconds, metavar="S", help="For a proof of infeasibility.")
+@options.plot
+@options.as_json
+def check(source: str, build: str | None, saved: Path | None, plot: Path | None, as_json: bool, **choices: Any) -> None:
+    """Find an operating point for a plan, or what is violated at the nearest one."""
+    if build is not None and saved:
+        raise click.UsageError("give --build or --plan, not both.")
+    case = tep_models.load_case(source, **{key: choices.pop(key) for key in ("dispatch", "greenfield", "max_new")})
+    circuits = read_plan(saved, case) if saved else named(case, parse_build(case, build or ""))
+    result = tep_models.check(case, circuits, **{key: value for key, value in choices.items() if value is not None})
+    if as_json:
+        print_json(check_document(result) | {"notes": list(case.notes)})
+    else:
+        click.echo(f"{heading(case)}, building {spell(circuits)}: cost {cost_text(case, result.cost)}")
+        echo_verdict(result)
+        for records in filter(None, (result.operating_point, result.dc_lines)):
+            echo_table(list(records[0]), ([_cell(*item) for item in record.items()] for record in records))
+        echo_notes(case.notes)
+    if plot:
+        from tep_models.plot import draw_grid
+
+        draw_grid(plot, case, circuits, result)
+    if result.interrupted:
+        raise click.exceptions.Exit(INTERRUPTED)
+
+
+def _cell(key: str, value: Any) -> str:
+    return format(value, "z.4f" if key == "vm_pu" else "z.2f") if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""From a case to a plan: relaxed models, reinforcement, and the search for the cheapest plan that works."""

@@ -1,0 +1,92 @@
+"""A model with its options: the MILP that the engine derives for it, and the plan that the MILP gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
+
+import sympy as sp
+
+import rlt
+from tep_models.case import Built, Case
+from tep_models.circuits import Circuits, Constraints, at_most, built_at, circuits, count_bounds, investment
+from tep_models.clock import Clock
+from tep_models.flow_limit import FlowLimit
+from tep_models.nlacs import ac_constraints
+from tep_models.nldcs import dc_constraints
+from tep_models.planning.models import MODELS, Model
+
+CUT_SHARE = 0.3  # of the time, for cuts before the MILP is first solved
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str
+    bound: float
+    built: Built | None
+
+
+@dataclass(frozen=True)
+class Formulation:
+    model: Model
+    group: int | None
+    limit: FlowLimit
+
+    @classmethod
+    def named(cls, name: str, group: int | None, limit: FlowLimit) -> "Formulation":
+        if name not in MODELS:
+            raise rlt.RLTError(f'there is no model "{name}". Choose from {", ".join(MODELS)}.')
+        model = MODELS[name]
+        if model.binary and group not in (None, 1):
+            raise rlt.RLTError(f"{name} has one variable for each circuit. To group circuits, use ldc or lac.")
+        if model.physics == "dc" and limit != FlowLimit():
+            raise rlt.RLTError(f"{name} is a DC model. τ¹, τ², polygons and cones belong to lac, lacb and nlac.")
+        if (model.nonlinear or limit.circle) and not limit.is_relaxation:
+            raise rlt.RLTError(
+                "these τ¹ and τ² cut into the true limit (37), which nlac and cones use. Leave them out."
+            )
+        circle = limit.circle or (model.nonlinear and model.physics == "ac")
+        return cls(model, 1 if model.binary else group, replace(limit, circle=circle))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the MILP's plans work, but for the solver's tolerances."""
+        return self.model.physics == "dc" and self.model.order > 1 and self.group == 1
+
+    def derive(self, case: Case, clock: Clock, most: float = inf, excluded: Sequence[Built] = ()) -> rlt.Relaxation:
+        """The MILP of the plans that cost `most` or less, other than those `excluded` (in a binary model only)."""
+        lines = circuits(case, self.group)
+        extra = {f"not plan {k + 1}": rlt.between(1, _differences(lines, b), None) for k, b in enumerate(excluded)}
+        if most < inf:
+            extra["cheaper than the best"] = at_most(investment(lines), most)
+        relaxation = self._relaxed(case, lines, extra)
+        return relaxation.tighten(time_limit=clock.share(CUT_SHARE).left) if self.limit.circle else relaxation
+
+    def admits(self, case: Case, built: Built) -> bool:
+        """Whether the MILP has a solution with this plan."""
+        lines = circuits(case, self.group)
+        totals = {line.label: (sp.Add(*line.new), built[line.position]) for line in lines if line.new}
+        extra = {f"build {label}": rlt.between(count, total, count) for label, (total, count) in totals.items()}
+        return self._relaxed(case, lines, extra).solve().status == "optimal"
+
+    def solve(self, case: Case, clock: Clock, most: float = inf, excluded: Sequence[Built] = ()) -> Outcome:
+        stage = f"solving {self.model.title}"
+        clock.report(f"deriving {self.model.title}", None, None)
+        relaxation = self.derive(case, clock, most, excluded)
+        result = relaxation.solve(time_limit=clock.left, progress=lambda bound, cost: clock.report(stage, bound, cost))
+        built = None if result.point is None else built_at(case, circuits(case, self.group), result.point)
+        return Outcome(str(result.status), inf if result.status == "infeasible" else max(0.0, result.bound), built)
+
+    def _relaxed(self, case: Case, lines: list[Circuits], extra: Constraints) -> rlt.Relaxation:
+        ac = self.model.physics == "ac"
+        constraints = ac_constraints(case, lines, self.limit) if ac else dc_constraints(case, lines)
+        program = rlt.Program(minimize=investment(lines), subject_to=constraints | extra, bounds=count_bounds(lines))
+        return rlt.relax(program, order=self.model.order, products="support")
+
+
+def _differences(lines: list[Circuits], built: Built) -> sp.Expr:
+    """The number of corridors in which ordered binaries differ from a plan."""
+    terms = []
+    for line in lines:
+        count, binaries = built[line.position], list(line.new)
+        terms += [1 - eta for eta in binaries[:count][-1:]] + binaries[count : count + 1]
+    return sp.Add(*terms)

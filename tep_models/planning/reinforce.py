@@ -1,0 +1,128 @@
+"""From any plan to one that works: add circuits, remove what is not needed, then try exchanges."""
+
+import random
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from math import inf
+
+from numpy.typing import NDArray
+
+from tep_models.case import Built, Case, Physics
+from tep_models.clock import Clock
+from tep_models.operation.check import operate
+from tep_models.operation.nearest import Operator
+from tep_models.operation.network import Reading
+from tep_models.planning.routes import Route, promising_routes
+
+STALLED = 0.02  # comparing plans needs their violations to a few percent only
+TRIALS = 12  # routes tried for each one that is added
+REMEMBERED_PLANS = 50_000
+PATIENCE = 20  # exchanges without a gain, for each circuit of the best plan
+MOST_REMOVED = 4  # corridors in one exchange
+DETOUR = 1.03  # exchanges go on from a plan that costs this much of the best, to get out of a local minimum
+OVERSHOOT = 1.25  # a repair is given up at this much of the best cost; pruning seldom wins back more
+
+
+@dataclass(frozen=True)
+class Trial:
+    works: bool
+    violation: float
+    prices: NDArray  # (buses,) complex
+
+
+class Reinforcer:
+    """A local search among plans. `best` is the cheapest working plan that it has seen, also after Ctrl-C."""
+
+    def __init__(self, case: Case, physics: Physics) -> None:
+        self.case = case
+        self.best: Built | None = None
+        self.cost = inf
+        self.state: NDArray | None = None  # the operating point of the best plan
+        self._operator = Operator(case, physics)
+        self._random = random.Random(0)
+        self._try = lru_cache(REMEMBERED_PLANS)(self._operate)
+
+    def confirm(self, built: Built) -> bool:
+        """Whether a thorough search finds an operating point for this plan."""
+        reading = operate(self._operator, built)
+        self._remember(built, reading)
+        return reading.works
+
+    def reinforce(self, built: Built, clock: Clock) -> None:
+        """Add to a plan until it works, and prune it. If adding leads nowhere, prune the plan that builds all."""
+        repaired = self._repair(built, set(), clock)
+        if repaired is None and self.best is None:
+            everything = tuple(corridor.max_new for corridor in self.case.corridors)
+            repaired = everything if self._try(everything).works else None
+        if repaired is not None:
+            self._prune(repaired, clock)
+
+    def improve(self, bound: float, clock: Clock) -> None:
+        """Take a few circuits out and repair the plan without them, until that stops paying or meets the bound."""
+        current, failures = self.best, 0
+        while current and self.best and self.cost > bound and failures < PATIENCE * sum(self.best):
+            if clock.expired:
+                break
+            clock.report("exchanging circuits", bound, self.cost)
+            before = self.cost
+            used = [position for position, count in enumerate(current) if count]
+            removed = self._random.sample(used, self._random.randint(1, min(MOST_REMOVED, len(used))))
+            ruined = list(current)
+            for position in removed:
+                ruined[position] -= self._random.choice([1, ruined[position]])
+            repaired = self._repair(tuple(ruined), set(removed[: self._random.randint(1, len(removed))]), clock)
+            if repaired is not None and self.case.cost_of(pruned := self._prune(repaired, clock)) <= DETOUR * self.cost:
+                current = pruned
+            failures = 0 if self.cost < before else failures + 1
+
+    def _repair(self, built: Built, barred: set[int], clock: Clock) -> Built | None:
+        while not self._try(built).works:
+            route = self._best_route(built, barred, clock)
+            if route is None or self.case.cost_of(built := _changed(built, route, 1)) > OVERSHOOT * self.cost:
+                return None
+        return built
+
+    def _best_route(self, built: Built, barred: set[int], clock: Clock) -> Route | None:
+        """The route that relieves the most violation for its cost. Routes are tried in the order of their promise."""
+        now = self._try(built)
+        routes = promising_routes(self.case, built, now.prices, barred)
+        ranked = sorted(((self._worth(min(most, now.violation), r), r) for most, r in routes), reverse=True)
+        best, best_worth = None, 0.0
+        for tried, (promise, route) in enumerate(ranked):
+            if clock.expired or (best and (promise <= best_worth or tried >= TRIALS)):
+                break
+            gain = now.violation - self._try(_changed(built, route, 1)).violation
+            if gain > STALLED * now.violation and self._worth(gain, route) > best_worth:
+                best, best_worth = route, self._worth(gain, route)
+        return best
+
+    def _worth(self, gain: float, route: Route) -> float:
+        cost = sum(self.case.corridors[position].cost for position in route)
+        return gain / cost if cost else inf
+
+    def _prune(self, built: Built, clock: Clock) -> Built:
+        """Remove circuits, dearest first, until the plan needs every one."""
+        while True:
+            before = built
+            for position in sorted(range(len(built)), key=lambda position: -self.case.corridors[position].cost):
+                while built[position] and not clock.expired and self._try(_changed(built, [position], -1)).works:
+                    built = _changed(built, [position], -1)
+            if built == before:
+                return built
+
+    def _operate(self, built: Built) -> Trial:
+        reading = self._operator.nearest(built, stalled=STALLED)
+        self._remember(built, reading)
+        return Trial(reading.works, reading.violation, self._operator.bus_prices)
+
+    def _remember(self, built: Built, reading: Reading) -> None:
+        if reading.works and (cost := self.case.cost_of(built)) < self.cost:
+            self.best, self.cost, self.state = built, cost, reading.state
+
+
+def _changed(built: Built, positions: Iterable[int], change: int) -> Built:
+    counts = list(built)
+    for position in positions:
+        counts[position] += change
+    return tuple(counts)

@@ -1,0 +1,45 @@
+"""Which circuits are worth trying next, judged by the prices of power at the buses."""
+
+from collections.abc import Iterator
+
+import networkx as nx
+from numpy.typing import NDArray
+
+from tep_models.case import Built, Case
+
+Route = tuple[int, ...]  # corridors that each get one more circuit
+
+LONGEST_ROUTE = 4  # a transformer at each end of two lines
+
+
+def promising_routes(case: Case, built: Built, prices: NDArray, barred: set[int]) -> list[tuple[float, Route]]:
+    """Each route with the most violation that it could relieve, were its flow free of the voltage law.
+
+    A route is one corridor, or a chain through buses that nothing reaches yet, where one corridor alone gains nothing.
+    `prices` are complex, by bus: the violation that a unit of active and of reactive power would relieve.
+    """
+    graph = nx.MultiGraph()
+    reached = set()
+    for position, (corridor, count) in enumerate(zip(case.corridors, built, strict=True)):
+        if corridor.existing or count:
+            reached |= {corridor.i, corridor.j}
+        if count < corridor.max_new and position not in barred:
+            graph.add_edge(corridor.i, corridor.j, key=position)
+    routes = []
+    for start in graph:
+        for end, route in _chains(graph, reached, [start], ()):
+            if start < end:
+                corridors = [case.corridors[position] for position in route]
+                carried = min(min(c.capacity, abs(c.susceptance)) for c in corridors)  # at most a radian across
+                charging = sum(c.charging for c in corridors) * abs((prices[start] + prices[end]).imag) / 2
+                routes.append((abs(prices[start] - prices[end]) * carried + charging, route))
+    return routes
+
+
+def _chains(graph: nx.MultiGraph, reached: set[int], buses: list[int], route: Route) -> Iterator[tuple[int, Route]]:
+    for _, bus, position in graph.edges(buses[-1], keys=True):
+        if bus not in buses:
+            yield bus, (*route, position)
+            longest = LONGEST_ROUTE if 2 * len(reached) > len(graph) else 2  # on a green field they are too many
+            if bus not in reached and len(route) + 1 < longest:
+                yield from _chains(graph, reached, [*buses, bus], (*route, position))

@@ -1,0 +1,119 @@
+"""The stages of planning. They share one bound and one best plan, which are valid whenever a stage is cut short."""
+
+import time
+from dataclasses import replace
+from fractions import Fraction
+from math import ceil, gcd, inf, lcm
+
+from tep_models.case import Built, Case
+from tep_models.clock import Clock
+from tep_models.operation import proof
+from tep_models.planning.formulation import Formulation, Outcome
+from tep_models.planning.reinforce import Reinforcer
+
+GAP = 1e-6  # relative: the MILP solver's own, so a cost this close to the bound has met it
+RELAXATION_SHARE = 0.5  # of the time, when reinforcement is to follow
+FIRST_PLAN_SHARE, FIRST_PLAN_SECONDS = 0.1, 30.0  # for the relaxed plan that the nonlinear models start from
+EXCHANGE_SHARE, EXCHANGE_FACTOR = 0.3, 3.0  # then exchanges get this share, and this multiple of the time so far
+BOUND_SHARE = 0.95  # the rest is kept for the last plan that the MILP proposes
+
+
+class Search:
+    def __init__(self, case: Case, formulation: Formulation) -> None:
+        self.case, self.formulation = case, formulation
+        self.bound = 0.0
+        self.timed_out = False  # whether the last MILP ran out of its share of the time
+        self.relaxed: Built | None = None  # the plan of the last relaxed model
+        self.plans = Reinforcer(case, formulation.model.physics)
+        self._cost_step = _common_divisor([c.cost for c in case.corridors if c.max_new])
+
+    @property
+    def closed(self) -> bool:
+        """Whether the best plan is proved cheapest, or it is proved that there is none."""
+        return self.bound >= self.plans.cost * (1 - GAP)
+
+    def relax(self, clock: Clock, formulation: Formulation | None = None) -> str:
+        outcome = (formulation or self.formulation).solve(self.case, clock)
+        self.relaxed = outcome.built
+        self._take(outcome, inf)
+        return outcome.status
+
+    def reinforce(self, clock: Clock) -> None:
+        self.relax(clock.share(RELAXATION_SHARE))
+        self._repair(self.relaxed, clock)
+        self.plans.improve(self.bound if self.formulation.limit.is_relaxation else 0.0, clock)
+
+    def solve_nonlinear(self, clock: Clock) -> None:
+        started = time.monotonic()
+        linear = replace(self.formulation, group=None, limit=replace(self.formulation.limit, circle=False))
+        self.relax(clock.share(FIRST_PLAN_SHARE, FIRST_PLAN_SECONDS), linear)
+        self._repair(self.relaxed, clock)
+        self.plans.improve(self.bound, clock.share(EXCHANGE_SHARE, EXCHANGE_FACTOR * (time.monotonic() - started)))
+        self.close_gap(clock)
+
+    def close_gap(self, clock: Clock) -> None:
+        """Ask the binary MILP for a plan cheaper than the best, try that plan, exclude it, and ask again.
+
+        A plan that was excluded without a proof that it cannot work is in doubt, and holds the bound at its cost.
+        """
+        excluded: list[Built] = []
+        doubted: list[Built] = []
+        others = self.bound  # the bound on the plans that are not excluded
+        while others < self.plans.cost * (1 - GAP) and not clock.expired:
+            ceiling = min(map(self.case.cost_of, doubted), default=self.plans.cost)
+            most = self.plans.cost - self._cost_step / 2
+            outcome = self.formulation.solve(
+                self.case, self._showing(clock.share(BOUND_SHARE), ceiling), most, excluded
+            )
+            others = max(others, self._rounded_up(outcome.bound))
+            self._take(outcome, ceiling)
+            if outcome.built is not None:
+                excluded.append(outcome.built)
+                if not self.plans.confirm(outcome.built):
+                    self._repair(outcome.built, clock)
+                    if not proof.refuted_by_relaxation(self.case, outcome.built, self.formulation.model.physics, clock):
+                        doubted.append(outcome.built)
+            if outcome.status == "time_limit":
+                return
+        self._settle_doubts(doubted, others, clock)
+
+    def _settle_doubts(self, doubted: list[Built], others: float, clock: Clock) -> None:
+        for built in sorted(doubted, key=self.case.cost_of):
+            self.bound = max(self.bound, min(others, self.case.cost_of(built), self.plans.cost))
+            clock.report("proving that a cheaper plan cannot work", self.bound, self.plans.cost)
+            ac = self.formulation.model.physics == "ac"
+            if self.closed or not (ac and proof.refuted_by_search(self.case, built, clock)):
+                return
+        self.bound = max(self.bound, min(others, self.plans.cost))
+
+    def _repair(self, built: Built | None, clock: Clock) -> None:
+        if not self.closed:
+            clock.report("reinforcing", self.bound, None)
+            self.plans.reinforce(built or (0,) * len(self.case.corridors), clock)
+
+    def _take(self, outcome: Outcome, ceiling: float) -> None:
+        """Raise the bound to that of a MILP, which left out no plan that costs less than `ceiling` and may work."""
+        self.bound = max(self.bound, min(self._rounded_up(outcome.bound), ceiling, self.plans.cost))
+        self.timed_out = outcome.status == "time_limit"
+        if outcome.status == "interrupted":
+            raise KeyboardInterrupt
+
+    def _showing(self, clock: Clock, ceiling: float) -> Clock:
+        """A clock that reports the search's own bound and best plan, in place of those of one MILP."""
+
+        def report(stage: str, bound: float | None, cost: float | None) -> None:
+            clock.report(stage, max(self.bound, min(bound or 0.0, ceiling)), self.plans.cost)
+
+        return replace(clock, report=report)
+
+    def _rounded_up(self, bound: float) -> float:
+        """Every plan costs a multiple of the costs' common divisor, so a bound rises to the next one."""
+        if bound == inf or not self._cost_step:
+            return bound
+        multiple = float(f"{ceil(bound * (1 - GAP) / self._cost_step) * self._cost_step:.12g}")
+        return multiple if self._cost_step > GAP * bound else bound
+
+
+def _common_divisor(costs: list[float]) -> float:
+    decimals = [Fraction(str(cost)) for cost in costs]
+    return gcd(*(cost.numerator for cost in decimals)) / lcm(*(cost.denominator for cost in decimals))
