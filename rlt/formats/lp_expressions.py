@@ -26,7 +26,7 @@ class Expressions(Tokens):
         """Whether a section begins here. A variable may be named like one: it then has to stand out from it."""
         if self.heading() is None:
             return False
-        return self.peek() not in self.columns or self.line in self.flush_left
+        return self.peek() not in self.columns or self.lines[self.position] in self.flush_left
 
     def polynomial(self, objective: bool = False) -> Terms:
         terms: Terms = {}
@@ -58,15 +58,13 @@ class Expressions(Tokens):
         return COMPARISONS[self.take()]
 
     def variable(self) -> Column:
-        name = self.peek()
-        if name not in self.columns:
-            self._check_name(name)
-        self.position += 1
-        return self.columns[name]
+        return self.columns[self.take() if self.peek() in self.columns else self._new_name()]
 
-    def _check_name(self, name: str) -> None:
+    def _new_name(self) -> str:
+        name = self.peek()
         if not is_name(name) or name.lower() in _NOT_FINITE:
             raise self.unexpected("a variable or a finite number" if is_name(name) else "a variable")
+        self.take()
         if name.count("(") != name.count(")") or name[0] == "(":
             raise Malformed(f"{quoted(name)}: this format has no parentheses or functions. Write a sum of monomials")
         if name[-1] in ",;":
@@ -75,6 +73,7 @@ class Expressions(Tokens):
             raise Malformed(f"{quoted(name)}: write a power with ^, as in x^2")
         if formula := FUNCTION.fullmatch(name) or _QUOTIENT.fullmatch(name):
             self.formulas.append((name, formula[1], self.line))
+        return name
 
     @staticmethod
     def _is_side(word: str) -> bool:
@@ -113,10 +112,9 @@ class Expressions(Tokens):
         base, sign = self.peek(-2), self._sign()
         if not is_number(self.peek()):
             raise self.unexpected("a whole number as the exponent")
-        exponent = sign * number(self.peek())
+        exponent = sign * number(self.take())
         if not isinstance(exponent, int) or exponent < 0:
-            raise not_polynomial(quoted(f"{base}^{'-' * (sign < 0)}{self.peek()}"))
-        self.position += 1
+            raise not_polynomial(quoted(f"{base}^{'-' * (sign < 0)}{self.peek(-1)}"))
         return min(exponent, MAX_DEGREE + 1)
 
     def _bracket(self, terms: Terms, sign: int, objective: bool) -> None:
@@ -130,7 +128,6 @@ class Expressions(Tokens):
         if halved and not (is_number(self.peek()) and number(self.peek()) == 2):
             raise self.unexpected('2 after "] /"')
         if objective and not halved:
-            self.position -= 1
             raise Malformed('solvers disagree on [ ] in an objective without "/ 2". Double the terms and write [ ] / 2')
         self.position += halved
         for monomial, coefficient in inside:

@@ -65,9 +65,9 @@ class _Reader(Expressions):
             while not self.at_heading():
                 self._entry(section)
             if section in ("generals", "binaries") and self.peek() in self.columns and self.peek(1) != END_OF_FILE:
-                raise Malformed(f"{quoted(self.peek())} is both a variable and a section's heading. Rename it")
+                raise Malformed(f"{quoted(self.take())} is both a variable and a section's heading. Rename it")
         if self.peek() != END_OF_FILE:
-            raise Malformed(f'{quoted(self.peek())} comes after "End". Remove it, or move "End" to the last line')
+            raise Malformed(f'{quoted(self.take())} comes after "End". Remove it, or move "End" to the last line')
 
     def _open_section(self) -> str:
         heading = self.heading()
@@ -92,6 +92,7 @@ class _Reader(Expressions):
         elif section == "binaries":
             self.columns[self._declared()].binary = True
         else:
+            self.take()
             raise not_polynomial(section)
 
     def _objective(self, sense: Sense) -> None:
@@ -121,21 +122,17 @@ class _Reader(Expressions):
         lower, upper = self._interval(left)
         if self.peek() in ("->", "<->"):
             raise not_polynomial(f"the indicator constraint {quoted(name)}" if name else "an indicator constraint")
-        self.position -= 1  # a fault in the sides belongs to the line that holds them
         pair = sides(-math.inf if lower is None else lower, math.inf if upper is None else upper)
-        self.position += 1
         return Constraint(name or f"c{len(self.constraints) + 1}", terms, *pair)
 
     def _bound(self) -> None:
         left = self._left_side()
         column = self.columns[self._declared()]
         if left is None and self.peek().lower() == "free":
+            self.take()
             column.bound(-math.inf, math.inf)
         else:
-            interval = self._interval(left)
-            self.position -= 1
-            column.bound(*interval)
-        self.position += 1
+            column.bound(*self._interval(left))
 
     def _declared(self) -> str:
         name = self.peek()
@@ -163,7 +160,6 @@ class _Reader(Expressions):
         if left is None:
             return lower, upper
         if (left[0] is not None and lower is not None) or (left[1] is not None and upper is not None):
-            self.position -= 1
             raise Malformed("the two comparisons must point the same way, as in 1 <= x <= 2")
         return (left[0], upper) if lower is None else (lower, left[1])
 

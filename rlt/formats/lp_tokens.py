@@ -65,7 +65,8 @@ class Tokens:
 
     @property
     def line(self) -> int:
-        return self.lines[self.position]
+        """Of the last word taken, which is the one that a fault is blamed on."""
+        return self.lines[max(self.position - 1, 0)]
 
     def peek(self, ahead: int = 0) -> str:
         return self.words[self.position + ahead]
@@ -100,4 +101,4 @@ class Tokens:
         if self.peek() == END_OF_FILE:
             return cut_short('the line "End"')
         advice = ". Write decimals with a point" if self.peek() == "," and is_number(self.peek(-1)) else ""
-        return Malformed(f"expected {wanted} and found {quoted(self.peek())}{advice}")
+        return Malformed(f"expected {wanted} and found {quoted(self.take())}{advice}")

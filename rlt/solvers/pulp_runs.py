@@ -19,6 +19,8 @@ from rlt.solvers.milp import Milp, Outcome, Status
 from rlt.solvers.pulp_problem import problem_of
 
 CUSTOMARY_GAP = 1e-4  # where a solver stops if PuLP has no way to tell it otherwise
+# By default CBC passes over solutions that are better by under 1e-5, and its preprocessing can crash on free columns.
+_CBC_OPTIONS = ("increment 1e-9", "preprocess off")
 _FAMILIES = {"PULP_CBC_CMD": "cbc", "COIN_CMD": "cbc", "PYGLPK": "glpk"}
 _INTEGERS_ONLY = ("CPSAT", "CHOCO_CMD")  # these round or refuse continuous columns, so their optimum bounds nothing
 
@@ -93,8 +95,8 @@ def _verdict(
             options["tm_lim"] = min(math.ceil(1000 * seconds) + 1, 2**31 - 1)
     with tempfile.TemporaryDirectory() as folder:
         log, slack = Path(folder, "log"), 0.0
-        if solver.name == "COIN_CMD":  # by default CBC passes over solutions that are better by less than 1e-5
-            options |= {"gapRel": gap, "logPath": str(log), "options": ["increment 1e-9"]}
+        if solver.name == "COIN_CMD":
+            options |= {"gapRel": gap, "logPath": str(log), "options": list(_CBC_OPTIONS)}
         elif "gapRel" in inspect.signature(solver.kind).parameters:  # without its bound, only a gap of 0 proves one
             options["gapRel"] = gap if solver.name in pulp_verdicts.IN_PROCESS else 0
         elif integers and _family(solver.name) != "glpk":
@@ -110,5 +112,5 @@ def _verdict(
         if solver.name in pulp_verdicts.IN_PROCESS:
             return pulp_verdicts.IN_PROCESS[solver.name](problem.solverModel, integers)
         if solver.name == "COIN_CMD":
-            return pulp_verdicts.of_cbc(problem, answer, late, log.read_text(errors="replace"), gap)
+            return pulp_verdicts.of_cbc(problem, answer, late, log.read_text(errors="replace"), gap, seconds)
         return pulp_verdicts.of_pulp(problem, answer, late, slack)

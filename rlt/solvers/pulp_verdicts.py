@@ -11,7 +11,8 @@ import pulp
 from rlt.model.statement import INFINITE_BOUND
 from rlt.solvers.milp import Status
 
-CBC_ABSOLUTE_ROUNDING, CBC_RELATIVE_ROUNDING = 5e-4, 5e-6  # its log has 3 decimals of a bound, or lately 6 digits
+CBC_ROUNDING = 5e-6  # relative; its log gives a bound to six digits
+CBC_TRUSTED_SHARE = 0.9  # of the time limit; what it logs later may follow an interrupted LP
 _OPTIMAL, _INFEASIBLE, _UNBOUNDED, _TIME_LIMIT, _INTERRUPTED = 1, -1, -2, -4, -10  # PuLP's codes; the last two are 4's
 _GAP_LIMIT = -7
 _NUMBER = r"(-?\d+\.?\d*(?:e[+-]?\d+)?)"
@@ -43,28 +44,29 @@ def of_pulp(problem: pulp.LpProblem, answer: Any, late: bool, gap: float) -> Ver
     return {_INFEASIBLE: _NO_POINT, _UNBOUNDED: _NO_BOUND}.get(code, Verdict(None))
 
 
-def of_cbc(problem: pulp.LpProblem, answer: Any, late: bool, log: str, gap: float) -> Verdict:
-    """From CBC's log, which has the bound, and more digits of the objective than its solution gives."""
-    stopped = "Result - Stopped on time" in log
-    verdict = of_pulp(problem, answer, late or stopped, 0)
-    logged = _logged_bound(log)
+def of_cbc(problem: pulp.LpProblem, answer: Any, late: bool, log: str, gap: float, seconds: float | None) -> Verdict:
+    """From CBC's log, which has bounds, and more digits of the objective than its solution gives."""
+    verdict = of_pulp(problem, answer, late or "Result - Stopped on time" in log, 0)
     value = re.search(rf"^(?:Objective value:|Optimal objective)\s+{_NUMBER}", log, re.MULTILINE)
-    if verdict.status == Status.TIME_LIMIT:  # stopped within an LP, it hands back an iterate and logs its objective
-        searched = re.search(r"Partial search|Cbc0010I|Cbc0013I", log) is not None
-        bound = logged if stopped and searched else -math.inf
-        return Verdict(Status.TIME_LIMIT, bound, verdict.has_point and value is not None)
+    best = float(value[1]) if value else math.inf
+    logged = min(best, _logged_bound(log, seconds))
+    if verdict.status == Status.TIME_LIMIT:  # without an incumbent it hands back an iterate of the LP
+        return Verdict(Status.TIME_LIMIT, logged, verdict.has_point and value is not None)
     if verdict.status != Status.OPTIMAL:
         return verdict
-    best = float(value[1]) if value else verdict.bound
+    best = best if value else verdict.bound
     within_gap = "gap tolerance" in log or "Exiting as integer gap" in log
-    return replace(verdict, bound=min(best, max(logged, _less_gap(best, gap))) if within_gap else best)
+    return replace(verdict, bound=max(logged, _less_gap(best, gap)) if within_gap else best)
 
 
-def _logged_bound(log: str) -> float:
-    match = re.search(rf"^Lower bound:\s+{_NUMBER}", log, re.MULTILINE)
-    if match is None or abs(bound := float(match[1])) >= INFINITE_BOUND:
-        return -math.inf
-    return bound - max(CBC_ABSOLUTE_ROUNDING, CBC_RELATIVE_ROUNDING * abs(bound))
+def _logged_bound(log: str, seconds: float | None) -> float:
+    """The last bound that CBC logged in good time. Its final "Lower bound" can come from an LP that was cut short."""
+    limit = math.inf if seconds is None else CBC_TRUSTED_SHARE * seconds
+    pattern = rf"^(?:Continuous objective value is|Cbc0010I .* best possible) {_NUMBER} (?:- |\(){_NUMBER} seconds"
+    bounds = [float(bound) for bound, time in re.findall(pattern, log, re.MULTILINE) if float(time) < limit]
+    if not bounds or abs(bounds[-1]) >= INFINITE_BOUND or not re.search("^Cbc00(1[0-3]|38)I", log, re.MULTILINE):
+        return -math.inf  # the search never began, so its first LP may be unfinished
+    return bounds[-1] - CBC_ROUNDING * abs(bounds[-1])
 
 
 def of_scip(model: Any, integers: bool) -> Verdict:
