@@ -4,13 +4,12 @@ import re
 
 from rlt.algebra.terms import MAX_DEGREE, Monomial, Number, Terms, add_term
 from rlt.formats.columns import Column, Columns
-from rlt.formats.lp_tokens import COMPARISONS, FIRST_WORDS, FUNCTION, SIGNS, Tokens, is_name, is_number
+from rlt.formats.lp_tokens import COMPARISONS, FIRST_WORDS, FUNCTION, SIGNS, SUPERSCRIPT, Tokens, is_name, is_number
 from rlt.formats.numerals import INFINITIES, Side, divide, number, side
 from rlt.formats.source import Malformed, Source, not_polynomial, quoted
 
 _NOT_FINITE = INFINITIES | {"nan"}
 _QUOTIENT = re.compile(r"([^/]+)/.+")
-_SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]")
 
 
 class Expressions(Tokens):
@@ -69,7 +68,7 @@ class Expressions(Tokens):
             raise Malformed(f"{quoted(name)}: this format has no parentheses or functions. Write a sum of monomials")
         if name[-1] in ",;":
             raise Malformed(f"{quoted(name)}: this format separates by spaces. Remove the {quoted(name[-1])}")
-        if _SUPERSCRIPT.search(name):
+        if SUPERSCRIPT.search(name):
             raise Malformed(f"{quoted(name)}: write a power with ^, as in x^2")
         if formula := FUNCTION.fullmatch(name) or _QUOTIENT.fullmatch(name):
             self.formulas.append((name, formula[1], self.line))

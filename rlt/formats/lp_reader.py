@@ -118,7 +118,9 @@ class _Reader(Expressions):
         if self.peek().upper() in ("S1", "S2") and self.peek(1) == ":":
             raise not_polynomial("SOS constraints")
         left = self._left_side()
-        terms = self.polynomial()
+        first_line, terms = self.line, self.polynomial()
+        if left is not None and not name and self.line != first_line:
+            raise Malformed("cannot tell whether this line continues the range above it. Give each constraint a name")
         lower, upper = self._interval(left)
         if self.peek() in ("->", "<->"):
             raise not_polynomial(f"the indicator constraint {quoted(name)}" if name else "an indicator constraint")

@@ -27,6 +27,7 @@ HEADINGS = {
 }
 FIRST_WORDS = frozenset(spelling.split()[0] for spelling in HEADINGS)
 FUNCTION = re.compile(r"(?:log|log2|log10|ln|exp|sqrt|abs|a?(?:sin|cos|tan)h?)\((.+)\)", re.IGNORECASE)  # a legal name
+SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]")
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _SYMBOLS = r"""!"#$%&()?@_`'{}|~"""

@@ -40,6 +40,7 @@ class _Reader:
         self.quadratic_row = ""
         self.quadratic_entries: set[tuple[str, int, int]] = set()
         self.repeated: list[str] = []
+        self.undeclared: list[str] = []
 
     def statement(self, source: Source) -> Statement:
         self._lines(source)
@@ -70,6 +71,7 @@ class _Reader:
             *note_on(binary, "an integer with no entry in BOUNDS is read as a binary"),
             *note_on(negative, "a negative upper bound with no lower bound makes the lower bound -infinity"),
             *note_on(list(dict.fromkeys(self.repeated)), "repeated entries in one row are added up"),
+            *note_on(self.undeclared, "not in COLUMNS, so read as a further variable"),
             *note_on(spare, "left out, as neither the objective nor a constraint"),
         ]
 
@@ -214,8 +216,9 @@ class _Reader:
         return self.rows[name]
 
     def _column(self, name: str) -> Column:
+        """Pyomo leaves out of COLUMNS a variable that is only in quadratic terms."""
         if name not in self.columns:
-            raise Malformed(f"there is no column {quoted(name)}. Declare it in COLUMNS, in the same letter case")
+            self.undeclared.append(name)
         return self.columns[name]
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
-from rlt.formats.lp_tokens import FIRST_WORDS, FUNCTION
+from rlt.formats.lp_tokens import FIRST_WORDS, FUNCTION, SUPERSCRIPT
 
 MAX_LENGTH = 90  # bytes; CBC's LP reader takes 100, and a number may be added to tell two names apart
 
@@ -13,6 +13,7 @@ _LIKE_A_NUMBER = re.compile(r"[0-9.,(]|e(?:[0-9e]|$)|inf|nan", re.IGNORECASE)
 _NOT_IN_LP = re.compile(r"[^A-Za-z0-9_!#$%&(),.?@'{}~]")
 _LP_STAND_INS = str.maketrans({"*": ".", "^": "~", "[": "(", "]": ")", "<": "{", ">": "}", "|": "!"})
 _PLAIN_SUBSCRIPTS = re.compile(r"[^()]*(?:\([^()]*\)[^()]*)*")
+_PIP_NAME = re.compile(r"(?!inf|nan)[^\W\d](?:[\w#.]|\[[\w,.]*\])*", re.IGNORECASE)
 _MPS_KEYWORDS = re.compile(
     r"name|rows|columns|rhs|ranges|bounds|endata|objsense|objname|max|min|maximize|minimize|sos|sets|indicators"
     r"|quadobj|qmatrix|qcmatrix|qsection|csection|delayedrows|modelcuts|usercuts|gencons|pwl(?:obj|nam|con)|bnd|rng",
@@ -28,6 +29,12 @@ def for_lp(name: str) -> str:
     if name.endswith(","):
         name += "_"
     return "_" + name if not name or name.lower() in _KEYWORDS or _LIKE_A_NUMBER.match(name) else name
+
+
+def for_pip(name: str) -> str:
+    """As in an LP file, except that SCIP also takes θ_1, e1 and x[1,2] as they are."""
+    plain = _PIP_NAME.fullmatch(name) and not SUPERSCRIPT.search(name) and len(name.encode()) <= MAX_LENGTH
+    return name if plain and name.lower() not in _KEYWORDS else for_lp(name)
 
 
 def for_mps(name: str) -> str:

@@ -8,7 +8,7 @@ from itertools import groupby
 from rlt.algebra.terms import Number, Terms
 from rlt.errors import RLTError
 from rlt.formats.lp_layout import bound_line, wrapped
-from rlt.formats.names import distinct, for_lp
+from rlt.formats.names import distinct, for_pip
 from rlt.formats.numerals import spelled
 from rlt.formats.output import output_suffix, save
 from rlt.model.statement import Constraint, Statement, Variable
@@ -26,14 +26,14 @@ def write_pip(path: str | os.PathLike, statement: Statement) -> None:
 
 def _text(statement: Statement) -> Iterator[str]:
     variables = statement.variables
-    names = distinct((variable.name for variable in variables), for_lp)
+    names = distinct((variable.name for variable in variables), for_pip)
     crossed = {index for index, variable in enumerate(variables) if _is_crossed(variable)}
     # SCIP rejects crossed bounds rather than say "infeasible", so the upper one becomes a constraint.
     moved = [Constraint(f"{names[index]}_upper", {(index,): 1}, None, variables[index].upper) for index in crossed]
     rows = [row for constraint in [*statement.constraints, *moved] for row in _rows(constraint)]
-    *labels, objective = distinct([*(label for label, _, _ in rows), "objective"], for_lp)
+    *labels, objective = distinct([*(label for label, _, _ in rows), "objective"], for_pip)
 
-    yield f"\\ {for_lp(statement.name or 'model')}\n{statement.sense.capitalize()}\n"
+    yield f"\\ {for_pip(statement.name or 'model')}\n{statement.sense.capitalize()}\n"
     # Every variable is listed here, so that each is declared and readers number them as we do.
     costs: Terms = {(index,): 0 for index in range(len(names))}
     yield f" {objective}:{_sum(costs | statement.objective, names)}\nSubject To\n"

@@ -58,7 +58,7 @@ def test_lp_bounds(read):
 
 
 def test_lp_rows(read):
-    statement = read("lp", "max|obj:|st|2nd: x[1,2] + [x[1,2]^2] =< 4|-1 <= y|+ 2 < 1|e: >= -1|3 >= 2|y => -inf|end")
+    statement = read("lp", "max|obj:|st|2nd: x[1,2] + [x[1,2]^2] =< 4|r: -1 <= y|+ 2 < 1|e: >= -1|3 >= 2|y => -inf|end")
     assert rows(statement) == [
         *[(None, {(0,): 1, (0, 0): 1}, 4), (-1, {(1,): 1, (): 2}, 1), (-1, {}, None), (2, {(): 3}, None)],
         (None, {(1,): 1}, None),
@@ -110,6 +110,12 @@ def test_mps_ranges(read, kind, width, sides):
     assert (row.lower, row.upper) == sides
 
 
+def test_mps_columns_may_first_appear_after_their_section(read):
+    statement = read("mps", mps(rest="BOUNDS| FR b y|QUADOBJ| x y 3"))
+    assert (statement.objective, boxes(statement)["y"]) == ({(0,): 1, (0, 1): 3}, (None, None, False))
+    assert statement.notes == ('"y": not in COLUMNS, so read as a further variable.',)
+
+
 def test_mps_objective_by_name_and_pulp_sense(read):
     statement = read("mps", "*SENSE:Maximize|OBJNAME| r|" + mps(" x obj 1 r 2", kind="N"))
     assert (statement.sense, statement.objective, statement.constraints) == ("maximize", {(0,): 2}, [])
@@ -146,6 +152,7 @@ REFUSALS = [
     ("pip", "min|x²|end", r"line 2: .*x\^2"),
     ("pip", "min|x|st|x + y|bounds|x <= 3|end", 'line 5: .*"bounds"'),
     ("pip", "min|x|st|x >= 2 y|+ z <= 3|end", "line 4: .*variables go on the left"),
+    ("pip", "min|x|st|1 <= x|y <= 3|end", "line 5: .*Give each constraint a name"),
     ("pip", "min|x|st|1 <= x >= 0|end", "line 4: .*same way"),
     ("pip", "min|x|bounds|x >= 1e30|end", r"line 4: .*\+infinity"),
     ("pip", "min|x|end|x >= 1", 'line 4: .*after "End"'),
@@ -165,7 +172,6 @@ REFUSALS = [
     ("mps", mps(rest="INDICATORS| IF r x 1"), "line 8: indicator"),
     ("mps", mps(" m 'MARKER' 'SOSORG'"), "line 6: SOS"),
     ("mps", mps(" x R 1"), 'line 6: there is no row "R"'),
-    ("mps", mps(rest="BOUNDS| UP b y 1"), 'line 8: there is no column "y"'),
     ("mps", mps(rest="BOUNDS| UP b x"), "line 8: expected a finite number"),
     ("mps", mps(rest="RHS| a r 1| b obj 2"), 'line 9: RHS holds both "a" and "b"'),
     ("mps", mps(rest="RHS| r 1| r 2"), "line 9: .*second value"),

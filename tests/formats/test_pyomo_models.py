@@ -53,6 +53,16 @@ def test_a_model_and_the_nl_file_that_pyomo_writes_agree(tmp_path):
     assert meaning(read_pyomo(model)[0]) == meaning(read_statement(tmp_path / "m.nl"))
 
 
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_the_lp_and_mps_files_that_pyomo_writes_give_the_same_bound(tmp_path, suffix):
+    model = haverly()
+    model.profit.expr += 7 - model.sulphur**2 + model.sulphur * model.direct["X"]
+    model.write(str(tmp_path / f"m{suffix}"), io_options={"symbolic_solver_labels": True})
+    programs = rlt.read(tmp_path / f"m{suffix}"), from_pyomo(model)
+    theirs, ours = (rlt.relax(program, products="bounds").solve().bound for program in programs)
+    assert theirs == pytest.approx(ours)
+
+
 def test_deep_expressions_need_no_recursion():
     model = small()
     chain = model.x[0]

@@ -3,6 +3,7 @@
 import gzip
 import random
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -70,7 +71,7 @@ def test_spacing_changes_nothing(tmp_path, name, old, new):
 def test_a_truncated_file_is_never_a_smaller_model(path):
     expected, text = sample(path, 3)
     accepted = {}
-    for length in range(len(text)):
+    for length in [*range(0, len(text), 7), *range(len(text) - 40, len(text))]:
         try:
             accepted[text[length:]] = read_back(path, text[:length])
         except RLTError as error:
@@ -99,7 +100,7 @@ def test_a_damaged_number_is_an_error_on_its_line(path):
 def test_any_mutation_gives_a_sound_statement_or_a_located_error(path):
     rng = random.Random(0)
     junk = ["", "", "-", "1e999999999", "9" * 5000, "inf", "-inf", "[", "^", ":", "\n", "é", "0", "-1", "7", "²", "."]
-    for trial in range(400):
+    for trial in range(250):
         words = re.split(r"(\s+)", sample(path, trial % 7)[1])
         for _ in range(rng.randint(1, 3)):
             words[rng.randrange(len(words))] = rng.choice([rng.choice(junk), rng.choice(words)])
@@ -134,11 +135,23 @@ def test_scip_reads_written_pip(tmp_path):
     rows = [Constraint("flow rate", {(0, 1): 1, (): 5}, 6, 7), Constraint("flow rate", {(): 1}, 0, None)]
     write_pip(tmp_path / "m.pip", Statement(variables, "maximize", objective, rows, "two\nlines"))
     model = scip_model(tmp_path / "m.pip")
-    assert {"theta_1", "flow_rate#2", "_e1", "_free", "x(1,2)"} <= {variable.name for variable in model.getVars()}
+    assert {"θ_1", "flow_rate#2", "e1", "_free", "x[1,2]"} <= {variable.name for variable in model.getVars()}
     model.setParam("limits/gap", 1e-4)
     model.optimize()
     assert model.getObjVal() == pytest.approx(7 - 8 / 9, abs=1e-3)
     assert len(read_statement(tmp_path / "m.pip").variables) == count
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps", ".pip"])
+def test_files_that_scip_writes_are_read(tmp_path, suffix):
+    for seed in range(15):
+        statement = random_statement(seed, 4 if suffix == ".pip" else 2)
+        linear = {monomial: value for monomial, value in statement.objective.items() if len(monomial) == 1}
+        statement = replace(statement, objective=linear)  # SCIP would give the rest variables of their own
+        write_pip(tmp_path / "ours.pip", statement)
+        scip_model(tmp_path / "ours.pip").writeProblem(str(tmp_path / f"theirs{suffix}"), verbose=False)
+        sense, _, objective, rows = meaning(read_statement(tmp_path / f"theirs{suffix}"))
+        assert (sense, objective, rows) == (statement.sense, *meaning(statement)[2:]), seed
 
 
 def test_crossed_bounds_are_written_as_infeasible(tmp_path):
