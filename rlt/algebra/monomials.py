@@ -76,6 +76,14 @@ def repeats(batch: NDArray) -> NDArray:
     return count
 
 
+def quotients(batch: NDArray, divisors: NDArray) -> NDArray:
+    """Row by row."""
+    quotient, occurrence = batch.copy(), repeats(batch)
+    for variable, count in zip(divisors.T, repeats(divisors).T, strict=True):
+        quotient[(batch == variable[:, None]) & (occurrence == count[:, None])] = 0
+    return np.sort(quotient, axis=1)
+
+
 def divisor_counts(batch: NDArray) -> NDArray:
     occurrence = repeats(batch)
     return np.prod((occurrence + 1) / np.maximum(occurrence, 1), axis=1)

@@ -10,9 +10,10 @@ from scipy.sparse import csr_array, vstack
 
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
-from rlt.algebra.ragged import entries, owners, row_maxima
+from rlt.algebra.ragged import chunks, entries, owners, row_maxima
 from rlt.algebra.terms import Terms
 
+CHUNK = 2**20  # products of terms that are held at once, before like terms are gathered
 CANCELLED = 4 * np.finfo(float).eps  # a sum this small beside its terms is what rounding left of zero
 
 
@@ -98,6 +99,9 @@ class Polynomials:
 
     def times(self, rows: NDArray, other: "Polynomials", other_rows: NDArray, binary: NDArray | None) -> "Polynomials":
         """self[rows[k]] · other[other_rows[k]] for each k."""
+        parts = list(chunks(self.lengths()[rows] * other.lengths()[other_rows].astype(np.int64), CHUNK))
+        if len(parts) > 1:
+            return Polynomials.stack([self.times(rows[part], other, other_rows[part], binary) for part in parts])
         owner, right = entries(other.matrix.indptr, other_rows)
         term, left = entries(self.matrix.indptr, rows[owner])
         right = right[term]
@@ -118,7 +122,12 @@ def shifted_monomials(table: MonomialTable, origin: NDArray, scale: NDArray) -> 
     """Each entry of the table as a polynomial in t, where x = origin + scale·t."""
     variables = table.variables
     linear = Polynomials.linear(np.arange(variables + 1), np.r_[1.0, origin], np.r_[0.0, scale], variables)
-    product = linear[table.monomials[:, 0]]
-    for position in table.monomials.T[1:]:
-        product = product.times(np.arange(len(table)), linear, position, None)
+    return products(linear, table.monomials, None)
+
+
+def products(factors: Polynomials, numbers: NDArray, binary: NDArray | None) -> Polynomials:
+    """For each row of numbers, the product of those rows of `factors`."""
+    product = factors[numbers[:, 0]]
+    for position in numbers.T[1:]:
+        product = product.times(np.arange(len(numbers)), factors, position, binary)
     return product

@@ -17,9 +17,10 @@ HUGE = 1e12  # a derived bound beyond this helps nothing and harms scaling
 class Propagator:
     """Row 0 is the objective, which a cutoff bounds from above. The other rows are ≥ 0, or = 0."""
 
-    def __init__(self, rows: Polynomials, equality: NDArray, integer: NDArray) -> None:
+    def __init__(self, rows: Polynomials, equality: NDArray, integer: NDArray, error: NDArray | None = None) -> None:
+        """`error` is how far each row may be from the one that the user wrote."""
         sides = np.r_[np.arange(len(rows)), np.flatnonzero(equality)]
-        matrix = rows.matrix[sides]
+        matrix, self.error = rows.matrix[sides], 0.0 if error is None else error[sides]
         self.row, self.count, self.integer = owners(matrix.indptr), len(sides), integer
         self.coefficient = np.where((self.row == 0) | (self.row >= len(rows)), -matrix.data, matrix.data)
         self.entry, self.positive = matrix.indices, self.coefficient > 0
@@ -75,6 +76,7 @@ class Propagator:
         infinite = np.isinf(most)
         most[infinite] = 0
         total = np.bincount(self.row, most, self.count) + SAFETY * np.bincount(self.row, abs(most), self.count)
+        total += self.error
         total[0] += cutoff + SAFETY * abs(cutoff)
         open_terms = np.bincount(self.row, infinite, self.count)
         if ((total < 0) & (open_terms == 0)).any():

@@ -42,15 +42,6 @@ def factor_name(problem: Problem, factor: int) -> str:
     return problem.bound_name(int(np.flatnonzero(problem.binary)[place]) - 1, bool(upper))
 
 
-def multiplied(problem: Problem, numbers: NDArray) -> Polynomials:
-    """The product of each row of factor numbers."""
-    factors = factors_of(problem)
-    product = factors[numbers[:, 0]]
-    for position in numbers.T[1:]:
-        product = product.times(np.arange(len(numbers)), factors, position, problem.binary)
-    return product
-
-
 def select_bases(problem: Problem, scope: Scope, order: int, budget: Budget) -> Bases:
     """Each constraint, and each product of up to `order` inequalities that stays within the scope."""
     factors, single = factors_of(problem), np.arange(1, len(problem.exact), dtype=np.int32)
@@ -65,7 +56,8 @@ def select_bases(problem: Problem, scope: Scope, order: int, budget: Budget) -> 
             base, factor = np.hstack([(base, factor), pairing.binaries(frontier)])
         product = frontier.polynomials.times(base, factors, factor, problem.binary)
         numbers = np.column_stack([frontier.factors[base], factor]).astype(np.int32)
-        frontier = _subset(Bases(numbers, product, frontier.equality[base]), product.lengths() > 0)
+        promising = (product.lengths() > 0) & scope.holds(leading(product, pairing.weights[0]))
+        frontier = _subset(Bases(numbers, product, frontier.equality[base]), promising)
         outside = abs(frontier.polynomials.matrix) @ ~scope.holds(product.table.monomials)
         levels.append(_subset(frontier, outside == 0))
     return Bases(
@@ -180,4 +172,7 @@ class _Pairing:
         return Polynomials(polynomials.table, matrix).incidence()[:, np.flatnonzero(self.problem.binary)]
 
     def _charge(self, bases: Bases, pairs: NDArray) -> None:
-        self.budget.spend(float(bases.polynomials.lengths()[pairs[0]] @ self.factors.lengths()[pairs[1]].astype(float)))
+        """Multiplying out costs time and memory for each variable of each product of two terms."""
+        width = bases.polynomials.table.monomials.shape[1] + self.factors.table.monomials.shape[1]
+        terms = bases.polynomials.lengths()[pairs[0]] @ self.factors.lengths()[pairs[1]].astype(float)
+        self.budget.spend(width * float(terms))

@@ -54,7 +54,7 @@ class Families:
         else:
             self._check_dense(order, self.limit)
             scope = Scope(variables, degree)
-        return select(problem, scope, order, self.limit, constraints=family != "bounds")
+        return select(problem, scope, order, self.limit, 1 if family == "bounds" else None)
 
     def _check_dense(self, order: int, limit: float) -> None:
         if (nonzeros := bound_product_nonzeros(self.problem, order)) > limit:
@@ -66,10 +66,14 @@ class Families:
         Whether a degree fits does not depend on `order`, so a higher order keeps all the products of a lower one.
         """
         problem = self.problem
-        plain = self.named("support", order)
-        if order == 1 or self._support_suffices(order) or plain.nonzeros > AUTO_NONZEROS_ON_REQUEST:
-            return plain, "support"
-        scope = Scope(len(problem.variables), support=self.support)
+        scope, exact = Scope(len(problem.variables), support=self.support), self._exact(order)
+        depth = min(order, 2) if exact else self._depth(scope, order)
+        plain = select(problem, scope, order, self.limit, depth)
+        name = "support" if depth == order else f"support, with constraints in products of at most {depth} factors"
+        # Without constraints, no other product up to the degree helps: Dalkiran and Sherali's theorem on J-sets.
+        idle = order == 1 or exact or (len(problem.exact) == 1 and order <= problem.degree)
+        if idle:
+            return plain, name
         binary = problem.binary[1:].all()
         for degree in range(2, min(order, len(problem.variables) if binary else order) + 1):
             allowed = budget if degree <= max(2, problem.degree) else AUTO_NONZEROS_ON_REQUEST
@@ -77,12 +81,13 @@ class Families:
             if degree > problem.degree and max(scope.dense_degree, scope.clique_degree) < degree:
                 break
         if not scope.dense_degree and not scope.clique_degree:
-            return plain, "support"
+            return plain, name
         # A constraint times a factor of every binary pins each point down: that is what makes order n exact.
-        factors = order + 1 if binary and order >= len(problem.variables) else order
-        selection = select(problem, scope, factors, self.limit)
+        widest = max(scope.dense_degree, scope.clique_degree)
+        depth = max(depth, widest + (binary and widest == len(problem.variables)))
+        selection = select(problem, scope, order, self.limit, depth)
         parts = [
-            "support",
+            name,
             *[f"all products up to degree {scope.dense_degree}"] * bool(scope.dense_degree),
             *[f"those in cliques up to degree {scope.clique_degree}"] * (scope.clique_degree > scope.dense_degree),
         ]
@@ -90,12 +95,20 @@ class Families:
             parts
         )
 
-    def _support_suffices(self, order: int) -> bool:
-        """Whether no other product of this order can raise the bound."""
-        problem, batch = self.problem, self.problem.rows.table.monomials
-        if len(problem.exact) == 1 and order <= problem.degree:
-            return True  # Dalkiran and Sherali's theorem on J-sets
-        return not self.continuous and order >= problem.degree and is_exact(problem, batch)
+    def _exact(self, order: int) -> bool:
+        problem = self.problem
+        return not self.continuous and order >= problem.degree and is_exact(problem, problem.rows.table.monomials)
+
+    def _depth(self, scope: Scope, order: int) -> int:
+        """The most factors, a constraint among them, that fit: products of several constraints can be countless."""
+        depth = min(order, 2)
+        try:
+            while depth < order and len(self.problem.exact) > 1:
+                select(self.problem, scope, 1, min(AUTO_NONZEROS_ON_REQUEST, self.limit), depth + 1)
+                depth += 1
+        except TooLarge:
+            return depth
+        return order
 
     def _widened(self, scope: Scope, degree: int, limit: float) -> Scope:
         problem = self.problem

@@ -9,10 +9,10 @@ from scipy.sparse import csr_array, hstack
 from rlt.algebra import monomials
 from rlt.algebra.bernstein import bound_products
 from rlt.algebra.monomials import MonomialTable
-from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.polynomials import Polynomials, products
 from rlt.algebra.ragged import owners
 from rlt.model.problem import Problem
-from rlt.relaxation.bases import multiplied
+from rlt.relaxation.bases import factors_of
 from rlt.relaxation.selection import Selection
 
 
@@ -50,7 +50,7 @@ def constraint_products(problem: Problem, selection: Selection) -> ConstraintPro
     base = selection.base[left.pair][owners(matrix.indptr)]
     key = base * len(table) + matrix.indices
     first = monomials.distinct(key)
-    bases = multiplied(problem, selection.factors)
+    bases = products(factors_of(problem), selection.factors, problem.binary)
     pieces = bases.times_monomials(base[first], table.monomials[matrix.indices[first]], problem.binary)
     combinations = csr_array(
         (matrix.data, np.searchsorted(key[first], key), matrix.indptr), (len(left.rows), len(first))

@@ -47,11 +47,17 @@ class _Level:
         return _Level(self.base[kept], self.multiplier.take(kept, axis=0), self.nonzeros[kept])
 
 
-def select(problem: Problem, scope: Scope, order: int, limit: float, *, constraints: bool = True) -> Selection:
-    """Every product within the scope that no others imply. Without `constraints`, only bounds are multiplied."""
-    bases = select_bases(problem, scope, order if constraints else 1, Budget(LEVEL_ALLOWANCE * limit))
+def select(
+    problem: Problem, scope: Scope, order: int, limit: float, depth: int | None = None, *, singly: bool = False
+) -> Selection:
+    """Every product within the scope that no others imply.
+
+    A product with a constraint in it has at most `depth` factors, if that is given; `singly`, it has no second one.
+    """
+    depth = order if depth is None else depth
+    bases = select_bases(problem, scope, 1 if singly else depth, Budget(LEVEL_ALLOWANCE * limit))
     signatures, covered = select_signatures(problem, scope, order, limit)
-    room = order - monomials.degrees(bases.factors) if constraints else np.zeros(len(bases.factors), int)
+    room = depth - monomials.degrees(bases.factors)
     levels = _Growth(problem, scope, bases, limit).levels(room)
     kept = _unimplied(levels, problem, bases.equality)
     # A constraint on bounded variables stays as it was stated: solvers propagate it and derive cuts from it.

@@ -28,12 +28,15 @@ class Failure(Exception):
     """HiGHS gave no answer."""
 
 
-def load(milp: Milp, highs: Any = None, **options: Any) -> Any:
-    """A HiGHS instance, new or reused, that holds a minimisation."""
-    if highs is None:
-        highs, options = highspy.Highs(), OPTIONS | options
-    for name, value in options.items():
+def instance(**options: Any) -> Any:
+    highs = highspy.Highs()
+    for name, value in (OPTIONS | options).items():
         highs.setOptionValue(name, value)
+    return highs
+
+
+def load(milp: Milp, highs: Any) -> Any:
+    """Give an instance a minimisation, in place of what it held."""
     rows, columns = milp.A.shape
     shape = (columns, rows, milp.A.nnz, ROWWISE, MINIMIZE, milp.offset)
     sides = (milp.c, milp.col_lower, milp.col_upper, milp.row_lower, milp.row_upper)
@@ -54,7 +57,7 @@ def solve(
         if (milp.row_lower > 0).any() or (milp.row_upper < 0).any():
             return Outcome(Status.INFEASIBLE, math.inf)
         return Outcome(Status.OPTIMAL, milp.offset, np.zeros(0), np.zeros(milp.A.shape[0]))
-    highs = load(milp, **{"mip_rel_gap": gap, "mip_abs_gap": min(gap, 1e-6)} | options)
+    highs = load(milp, instance(**{"mip_rel_gap": gap, "mip_abs_gap": min(gap, 1e-6)} | options))
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     integer = bool(milp.integrality.any())

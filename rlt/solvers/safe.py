@@ -4,13 +4,13 @@ For any multipliers λ of the right signs, c·y = λ·Ay + (c - Aᵀλ)·y. The 
 is bounded over the columns' ranges. Good multipliers give a good bound, and bad ones still give a true one.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.intervals import Interval, least_terms
+from rlt.algebra.ragged import entries
 from rlt.solvers.milp import Milp
 
 ROUNDING = 2.0**-47  # 64 roundings' worth, relative to the terms of a sum: forming a product row, and summing here
@@ -20,7 +20,6 @@ NEGLIGIBLE = 1e-9  # a relative reduced cost that counts as zero on a column wit
 @dataclass(frozen=True)
 class SafeBound:
     value: float
-    rigorous: bool  # False where a column without a range had to be taken on the solver's word
     reduced: NDArray  # (columns,) c - Aᵀλ
 
 
@@ -31,22 +30,21 @@ def safe_bound(milp: Milp, duals: NDArray, ranges: Interval, *, ray: bool = Fals
     """
     sides = np.where(duals > 0, milp.row_lower, milp.row_upper)
     rows = np.flatnonzero((duals != 0) & np.isfinite(sides) & np.isfinite(duals))
-    matrix, duals, sides = milp.A[rows], duals[rows], sides[rows]
+    owner, entry = entries(milp.A.indptr, rows)
+    duals, sides, columns = duals[rows], sides[rows], milp.A.indices[entry]
+    parts = duals[owner] * milp.A.data[entry]
     c, offset = (np.zeros_like(milp.c), 0.0) if ray else (milp.c, milp.offset)
-    reduced, sizes = c - duals @ matrix, abs(c) + abs(duals) @ abs(matrix)
-    terms = least_terms(reduced, ranges)
-    unproved = np.isinf(terms) & (
-        abs(reduced) <= NEGLIGIBLE * np.maximum(sizes, sizes.max(initial=0) * NEGLIGIBLE**0.5)
-    )
-    terms[unproved] = 0
-    ends = [np.where(np.isfinite(end), abs(end), 0) for end in ranges]
-    exact = exact and all(map(is_short, (matrix.data, duals, sides, c, np.array(offset), *ends)))
-    exact = exact and sizes.max(initial=0) < 2**20
-    margin = 0.0 if exact else ROUNDING * (sizes @ np.maximum(*ends) + abs(duals) @ abs(sides) + abs(offset))
-    open_ended = np.isinf(ranges[0]) | np.isinf(ranges[1])
-    doubtful = unproved if exact else open_ended & (sizes > 0) & (abs(reduced) <= NEGLIGIBLE * sizes) | unproved
-    value = math.fsum([offset, -margin, *(duals * sides).tolist(), *terms[terms != 0].tolist()])
-    return SafeBound(value, not doubtful.any(), reduced)
+    reduced, sizes = c - np.bincount(columns, parts, len(c)), abs(c) + np.bincount(columns, abs(parts), len(c))
+    terms, reach = least_terms(reduced, ranges), np.maximum(-ranges[0], ranges[1])
+    if np.isinf(reach).any():
+        largest = sizes.max(initial=0)
+        terms[np.isinf(terms) & (abs(reduced) <= np.maximum(NEGLIGIBLE * sizes, ROUNDING * largest))] = 0
+        reach = np.maximum(*(np.where(np.isfinite(end), abs(end), 0) for end in ranges))
+    margin = ROUNDING * (sizes @ reach + abs(duals) @ abs(sides) + abs(offset))
+    if exact and margin < 2**30 * ROUNDING:
+        ends = (end[np.isfinite(end)] for end in ranges)
+        margin *= not all(map(is_short, (milp.A.data[entry], duals, sides, c, np.array(offset), *ends)))
+    return SafeBound(float(offset + (duals * sides).sum() + terms.sum() - margin), reduced)
 
 
 def is_short(values: NDArray) -> bool:
