@@ -10,23 +10,29 @@ from typing import TYPE_CHECKING, Any
 from rlt.errors import RLTError
 
 if TYPE_CHECKING:
+    from rlt.formats.pyomo_model import from_pyomo
     from rlt.formats.read import read
     from rlt.model.between import between
     from rlt.model.program import Program
     from rlt.relaxation.relax import relax
     from rlt.relaxation.relaxation import Relaxation
     from rlt.relaxation.result import Result
+    from rlt.search.solution import Solution
+    from rlt.search.solve import solve
 
 __version__ = "0.1.0"
-__all__ = ["Program", "RLTError", "Relaxation", "Result", "between", "read", "relax"]
+__all__ = ["Program", "RLTError", "Relaxation", "Result", "Solution", "between", "from_pyomo", "read", "relax", "solve"]
 
 _HOMES = {
     "Program": "rlt.model.program",
     "Relaxation": "rlt.relaxation.relaxation",
     "Result": "rlt.relaxation.result",
+    "Solution": "rlt.search.solution",
     "between": "rlt.model.between",
+    "from_pyomo": "rlt.formats.pyomo_model",
     "read": "rlt.formats.read",
     "relax": "rlt.relaxation.relax",
+    "solve": "rlt.search.solve",
 }
 
 

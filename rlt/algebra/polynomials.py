@@ -57,6 +57,9 @@ class Polynomials:
     def __getitem__(self, rows: NDArray | slice) -> "Polynomials":
         return Polynomials(self.table, self.matrix[rows])
 
+    def __abs__(self) -> "Polynomials":
+        return Polynomials(self.table, abs(self.matrix))
+
     def lengths(self) -> NDArray:
         return np.diff(self.matrix.indptr)
 

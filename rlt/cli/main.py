@@ -8,6 +8,7 @@ import click
 import rlt
 from _rlt_io.terminal import Commands
 from rlt.cli.relax import relax
+from rlt.cli.solve import solve
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -20,6 +21,7 @@ def commands() -> None:
 
 
 commands.add_command(relax)
+commands.add_command(solve)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -21,6 +21,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     TIME_LIMIT = "time_limit"
     INTERRUPTED = "interrupted"
+    STALLED = "stalled"  # only of a search, which rounding keeps from closing its gap
 
     def __repr__(self) -> str:
         return repr(self.value)

@@ -1,0 +1,69 @@
+"""Tangents of the convex parts of a program: (x - x̂)ᵀQ(x - x̂) ≥ 0, for each semidefinite block Q of a row."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
+
+from rlt.algebra import monomials
+from rlt.algebra.monomials import MonomialTable
+from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.ragged import owners
+from rlt.relaxation.cuts import VIOLATED
+
+LARGEST_FORM = 1000  # variables; its eigenvalues are computed densely
+SEMIDEFINITE = 1e-13  # relative: an eigenvalue this close to 0 is rounding, and the diagonal is raised to cover it
+
+
+class Tangents:
+    def __init__(self, rows: Polynomials, table: MonomialTable) -> None:
+        """Forms in one variable are left to the squares."""
+        self.size = len(table)
+        forms = list(_convex_forms(rows))
+        self.count = len(forms)
+        self.form = np.repeat(np.arange(len(forms)), [len(coefficients) for _, coefficients in forms])
+        self.pairs = np.concatenate([np.zeros((0, 2), np.int32), *(pairs for pairs, _ in forms)])
+        self.coefficients = np.concatenate([np.zeros(0), *(coefficients for _, coefficients in forms)])
+        self.entry = table.find(self.pairs)
+
+    def separate(self, y: NDArray, scale: NDArray | None = None) -> Iterator[csr_array]:
+        """`scale`, of shape (variables + 1,), is that of the table's variables against those of the rows."""
+        if not self.count:
+            return
+        first, second = self.pairs.T
+        weight = self.coefficients if scale is None else self.coefficients * scale[first] * scale[second]
+        size = np.bincount(self.form, abs(weight))
+        violated = np.bincount(self.form, weight * (y[self.entry] - y[first] * y[second])) < -VIOLATED * size / 10
+        if violated.any():
+            terms = np.flatnonzero(violated[self.form])
+            first, second, weight = first[terms], second[terms], weight[terms] / size[self.form[terms]]
+            data = np.concatenate([weight, -weight * y[second], -weight * y[first], weight * y[first] * y[second]])
+            row = np.tile((np.cumsum(violated) - 1)[self.form[terms]], 4)
+            column = np.concatenate([self.entry[terms], first, second, 0 * first])
+            yield csr_array((data, (row, column)), (int(violated.sum()), self.size))
+
+
+def _convex_forms(rows: Polynomials) -> Iterator[tuple[NDArray, NDArray]]:
+    """The pairs of variables and the coefficients of each connected quadratic part that has one sign, made positive."""
+    batch = rows.table.monomials
+    terms = np.flatnonzero(monomials.degrees(batch)[rows.matrix.indices] == 2)
+    pairs, coefficients = monomials.widen(batch[rows.matrix.indices[terms]], 2)[:, -2:], rows.matrix.data[terms]
+    if not (pairs[:, 0] == pairs[:, 1]).any():
+        return
+    keys, node = np.unique(owners(rows.matrix.indptr)[terms, None] * len(batch) + pairs, return_inverse=True)
+    _, part = connected_components(coo_array((np.ones(len(node)), tuple(node.T)), (len(keys),) * 2), directed=False)
+    nodes, squares = np.bincount(part), np.bincount(part[node[:, 0]], pairs[:, 0] == pairs[:, 1])
+    order = np.argsort(part[node[:, 0]], kind="stable")
+    starts = np.searchsorted(part[node[order, 0]], np.arange(len(nodes) + 1))
+    for label in np.flatnonzero((nodes > 1) & (nodes <= LARGEST_FORM) & (squares == nodes)):
+        members = order[starts[label] : starts[label + 1]]
+        local = np.unique(pairs[members], return_inverse=True)[1]
+        matrix = np.zeros((nodes[label],) * 2)
+        matrix[local[:, 0], local[:, 1]] = coefficients[members] / 2
+        sign = np.sign(matrix[0, 0])
+        values = np.linalg.eigvalsh(sign * (matrix + matrix.T))
+        if values[0] >= -SEMIDEFINITE * values[-1]:
+            lift = max(-values[0], 0.0) * (local[:, 0] == local[:, 1])
+            yield pairs[members], sign * coefficients[members] + lift

@@ -1,0 +1,37 @@
+"""Exact derivatives of polynomials, as linear functions of the monomials of a point."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from rlt.algebra import monomials
+from rlt.algebra.monomials import MonomialTable
+from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.ragged import owners
+
+
+class Derivative:
+    """The derivatives that are not zero: number k is that of row `row[k]` by variable `variable[k]`, from 0."""
+
+    def __init__(self, rows: csr_array, table: MonomialTable) -> None:
+        """The table has every divisor of its monomials."""
+        batch, count = table.monomials, max(table.variables, 1)
+        lowered = np.column_stack(
+            [table.find(monomials.without(batch, position)) for position in range(batch.shape[1])]
+        )
+        term, position = np.nonzero(batch[rows.indices])
+        entry = rows.indices[term]
+        keys, target = np.unique(owners(rows.indptr)[term] * count + batch[entry, position] - 1, return_inverse=True)
+        self.row, self.variable = np.divmod(keys, count)
+        self.matrix = csr_array((rows.data[term], (target, lowered[entry, position])), (len(keys), len(table)))
+
+
+def closed(rows: Polynomials) -> Polynomials:
+    """Over a table that has every divisor."""
+    table = MonomialTable.of_divisors(rows.table.monomials, rows.table.variables)
+    return Polynomials(table, rows.over(table))
+
+
+def monomial_values(table: MonomialTable, point: NDArray) -> NDArray:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return table.values(point)

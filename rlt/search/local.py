@@ -1,0 +1,128 @@
+"""Local search: from a point of the relaxation to a feasible point nearby."""
+
+import warnings
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra.ragged import row_maxima
+from rlt.search.derivatives import Derivative, closed
+from rlt.search.reduced import Reduced
+from rlt.solvers.clock import Clock
+
+DENSE_SIZE = 60  # free variables up to which SciPy's dense SQP is faster than the sparse interior point method
+ITERATIONS = 80
+
+
+class Smooth:
+    """The problem in its free variables only, each row scaled by its gradient at the start."""
+
+    def __init__(self, search: "LocalSearch", start: NDArray, lower: NDArray, upper: NDArray) -> None:
+        self.search, self.full = search, np.clip(start, lower, upper)
+        self.free = np.flatnonzero(upper - lower > 1e-9 * (1 + abs(self.full)))
+        self.scale = np.clip(upper - lower, 1e-4, np.maximum(10 * abs(self.full), 100))[self.free]
+        self.centre = self.full[self.free]
+        self.lower, self.upper = ((end[self.free] - self.centre) / self.scale for end in (lower, upper))
+        self.place = np.full(len(start), -1)
+        self.place[self.free] = np.arange(len(self.free))
+        first = search.first
+        self.entries = np.flatnonzero(self.place[first.variable] >= 0)
+        self.row, self.column = first.row[self.entries], self.place[first.variable[self.entries]]
+        self.weight = np.ones(len(search.rows))
+        self._at: bytes | None = None
+        self.evaluations = 0
+        indptr = np.searchsorted(self.row, np.arange(len(search.rows) + 1))
+        self.weight = 1 / np.maximum(row_maxima(abs(self.gradients(0 * self.centre)), indptr), 1e-2)
+        moving = np.diff(indptr) > 0
+        moving[0] = False
+        self.equalities = np.flatnonzero(moving & search.problem.equality)
+        self.inequalities = np.flatnonzero(moving & ~search.problem.equality)
+
+    def point(self, z: NDArray) -> NDArray:
+        self.full[self.free] = self.centre + self.scale * z
+        return self.full
+
+    def monomials(self, z: NDArray) -> NDArray:
+        if z.tobytes() != self._at:
+            self._at, self._monomials = z.tobytes(), self.search.rows.table.values(self.point(z))
+            self.evaluations += 1
+        return self._monomials
+
+    def values(self, z: NDArray) -> NDArray:
+        return self.weight * (self.search.rows.matrix @ self.monomials(z))
+
+    def gradients(self, z: NDArray) -> NDArray:
+        """At (`row`, `column`)."""
+        return (
+            (self.search.first.matrix @ self.monomials(z))[self.entries]
+            * self.weight[self.row]
+            * self.scale[self.column]
+        )
+
+    def jacobian(self, z: NDArray) -> NDArray:
+        jacobian = np.zeros((len(self.weight), len(z)))
+        jacobian[self.row, self.column] = self.gradients(z)
+        return jacobian
+
+
+class LocalSearch:
+    def __init__(self, problem: Reduced) -> None:
+        self.problem, self.rows = problem, closed(problem.rows)
+        self.first = Derivative(self.rows.matrix, self.rows.table)
+        self.work = 0.0
+
+    @cached_property
+    def second(self) -> Derivative:
+        return Derivative(self.first.matrix, self.rows.table)
+
+    def improve(self, start: NDArray, lower: NDArray, upper: NDArray, clock: Clock) -> NDArray:
+        """A local minimum within the box if one is found, with no regard to integrality. The caller checks it."""
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            smooth = Smooth(self, start, lower, upper)
+            size, rows = len(smooth.free), len(smooth.equalities) + len(smooth.inequalities)
+            if not size:
+                return smooth.full
+            if size <= DENSE_SIZE and len(smooth.equalities) <= size:
+                z = _sequential_quadratic(smooth, clock)
+                self.work += 500 + smooth.evaluations * (
+                    80 + self.first.matrix.nnz / 300 + size**2 * (size + rows) / 2000
+                )
+            else:
+                from rlt.search.interior import interior_point
+
+                z = interior_point(smooth, clock)
+                self.work += 500 + smooth.evaluations * (1500 + 5 * (size + rows) + self.first.matrix.nnz / 5)
+            return np.clip(smooth.point(_projected(smooth, np.nan_to_num(z))), lower, upper)
+
+
+def _sequential_quadratic(smooth: Smooth, clock: Clock) -> NDArray:
+    from scipy.optimize import Bounds, minimize
+
+    def constraint(kind: str, rows: NDArray) -> dict:
+        return {"type": kind, "fun": lambda z: smooth.values(z)[rows], "jac": lambda z: smooth.jacobian(z)[rows]}
+
+    kinds = (("eq", smooth.equalities), ("ineq", smooth.inequalities))
+    return minimize(
+        lambda z: smooth.values(z)[0],
+        np.zeros(len(smooth.free)),
+        jac=lambda z: smooth.jacobian(z)[0],
+        method="SLSQP",
+        bounds=Bounds(smooth.lower, smooth.upper),
+        constraints=[constraint(kind, rows) for kind, rows in kinds if len(rows)],
+        options={"maxiter": ITERATIONS, "ftol": 1e-11},
+    ).x
+
+
+def _projected(smooth: Smooth, z: NDArray) -> NDArray:
+    """A few Newton steps onto the constraints that a nearly feasible point still misses."""
+    for _ in range(4):
+        values = smooth.values(z)
+        rows = np.concatenate([smooth.equalities, smooth.inequalities[values[smooth.inequalities] < 1e-9]])
+        missed = np.where(smooth.search.problem.equality[rows], values[rows], np.minimum(values[rows], 0))
+        if not abs(missed / smooth.weight[rows]).max(initial=0) > 1e-9 or not abs(missed).max() < 1e-2 or len(z) > 500:
+            break
+        inside = (z > smooth.lower + 1e-9) & (z < smooth.upper - 1e-9)
+        step = np.linalg.lstsq(smooth.jacobian(z)[rows] * inside, missed, rcond=1e-10)[0]
+        z = np.clip(z - step, smooth.lower, smooth.upper)
+    return z
