@@ -23,6 +23,7 @@ _STATUSES = {
     "unbounded": (SolverStatus.warning, TerminationCondition.unbounded),
     "time_limit": (SolverStatus.aborted, TerminationCondition.maxTimeLimit),
     "interrupted": (SolverStatus.aborted, TerminationCondition.userInterrupt),
+    "stalled": (SolverStatus.warning, TerminationCondition.other),
 }
 # What Pyomo's solvers accept about files, logs and starting points. None of it changes an answer here.
 _IGNORED = {"keepfiles", "symbolic_solver_labels", "logfile", "warmstart", "report_timing", "suffixes", "solver_io"}
@@ -72,14 +73,14 @@ class _Solver:
         if tee:
             print(results.solver.message)
         if result.point is not None:
-            _attach_point(results, statement, variables, result)
+            _attach_point(results, statement, variables, result.point, result.status)
             if load_solutions:
                 model.solutions.load_from(results)
                 results.solution.clear()
         return results
 
 
-def _results(statement: Statement, result: Any, seconds: float) -> SolverResults:
+def _results(statement: Statement, result: rlt.Solution, seconds: float) -> SolverResults:
     results = SolverResults()
     solver, problem = results.solver, results.problem
     solver.name, solver.message, solver.wallclock_time = "rlt", summary(result), seconds
@@ -88,19 +89,20 @@ def _results(statement: Statement, result: Any, seconds: float) -> SolverResults
     problem.name, problem.number_of_objectives = statement.name, 1
     problem.number_of_variables, problem.number_of_constraints = len(statement.variables), len(statement.constraints)
     problem.sense, worst = (minimize, math.inf) if statement.sense == "minimize" else (maximize, -math.inf)
-    pair = -worst if result.bound is None else result.bound, worst if result.objective is None else result.objective
+    pair = result.bound, worst if result.objective is None else result.objective
     problem.lower_bound, problem.upper_bound = pair if statement.sense == "minimize" else pair[::-1]
     return results
 
 
-def _attach_point(results: SolverResults, statement: Statement, variables: list[Any], result: Any) -> None:
+def _attach_point(
+    results: SolverResults, statement: Statement, variables: list[Any], point: Mapping[str, float], status: str
+) -> None:
     """In the form that `model.solutions.load_from` takes."""
     solution, symbols = Solution(), SymbolMap()
-    solution.status = SolutionStatus.optimal if result.status == "optimal" else SolutionStatus.feasible
-    solution.gap = result.gap
+    solution.status = SolutionStatus.optimal if status == "optimal" else SolutionStatus.feasible
     for ours, theirs in zip(statement.variables, variables, strict=True):
         symbols.addSymbol(theirs, ours.name)
-        solution.variable[ours.name] = {"Value": float(result.point[ours.name])}
+        solution.variable[ours.name] = {"Value": point[ours.name]}
     solution._cuid = False
     results.solution.insert(solution)
     results._smap = symbols

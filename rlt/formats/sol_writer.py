@@ -4,7 +4,14 @@ from rlt.formats.nl_header import Header
 from rlt.formats.numerals import spelled
 
 # AMPL's solve_result_num: the hundreds say solved, infeasible, unbounded, or stopped at a limit.
-_RESULT_NUMBERS = {"optimal": 0, "infeasible": 200, "unbounded": 300, "time_limit": 400, "interrupted": 401}
+_RESULT_NUMBERS = {
+    "optimal": 0,
+    "infeasible": 200,
+    "unbounded": 300,
+    "time_limit": 400,
+    "interrupted": 401,
+    "stalled": 402,
+}
 
 
 def sol_text(header: Header, message: str, status: str, values: list[float]) -> str:

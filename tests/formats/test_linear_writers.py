@@ -7,6 +7,7 @@ from linear_samples import AWKWARD, milp_of, optimum, plain_names, random_milp
 from peer_solvers import by_cbc, by_highs, by_scip, highs_model
 from scipy import sparse
 
+import rlt
 from rlt import RLTError
 from rlt.formats import linear_model
 from rlt.formats.names import distinct, for_lp, for_mps
@@ -38,6 +39,15 @@ def test_awkward_names_are_read_back(path, peer):
     assert value == pytest.approx(optimum(milp), abs=1e-5)
     assert names == distinct(AWKWARD, for_lp if path.suffix == ".lp" else for_mps)
     assert names == [variable.name for variable in read_statement(path).variables]
+
+
+@each_peer
+def test_an_exported_relaxation_gives_its_bound(path, peer):
+    source = path.with_name("hill.pip")
+    source.write_text("max\n6 + 2 θ - θ^2 + θ e1\nst\nθ + e1 <= 3\nbounds\nθ <= 3\ne1 <= 2\ngenerals\ne1\nend", "utf-8")
+    relaxation = rlt.relax(rlt.read(source))
+    relaxation.write(path)
+    assert peer(path, "maximize")[0] == pytest.approx(relaxation.solve().bound, abs=1e-5)
 
 
 def test_names_change_only_where_they_must():

@@ -6,7 +6,7 @@ from pooling_sample import haverly, pyo
 from statement_samples import evaluate, meaning
 
 import rlt
-from rlt.formats.pyomo_model import from_pyomo, read_pyomo
+from rlt.formats.pyomo_model import read_pyomo
 from rlt.formats.read import read_statement
 
 
@@ -58,7 +58,7 @@ def test_the_lp_and_mps_files_that_pyomo_writes_give_the_same_bound(tmp_path, su
     model = haverly()
     model.profit.expr += 7 - model.sulphur**2 + model.sulphur * model.direct["X"]
     model.write(str(tmp_path / f"m{suffix}"), io_options={"symbolic_solver_labels": True})
-    programs = rlt.read(tmp_path / f"m{suffix}"), from_pyomo(model)
+    programs = rlt.read(tmp_path / f"m{suffix}"), rlt.from_pyomo(model)
     theirs, ours = (rlt.relax(program, products="bounds").solve().bound for program in programs)
     assert theirs == pytest.approx(ours)
 
@@ -74,7 +74,7 @@ def test_deep_expressions_need_no_recursion():
 
 
 def test_a_pooling_models_relaxation_bounds_its_optimum():
-    bound = rlt.relax(from_pyomo(haverly()), order=2, products="bounds", continuous=True).solve().bound
+    bound = rlt.relax(rlt.from_pyomo(haverly()), order=2, products="bounds", continuous=True).solve().bound
     assert 400 - 1e-6 <= bound < np.inf
 
 
@@ -99,10 +99,10 @@ def test_refusals(component, message):
     model.flag, model.even = pyo.BooleanVar(), pyo.Var(domain=pyo.RangeSet(0, 8, 2))
     model.bad = component(model)
     with pytest.raises(rlt.RLTError, match=message):
-        from_pyomo(model)
+        rlt.from_pyomo(model)
 
 
 def test_what_is_not_a_concrete_model():
     for model, message in [(pyo.AbstractModel(), "create_instance"), ("model.nl", "type str")]:
         with pytest.raises(rlt.RLTError, match=message):
-            from_pyomo(model)
+            rlt.from_pyomo(model)
