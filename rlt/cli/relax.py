@@ -1,5 +1,6 @@
 """`rlt relax`."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,6 +11,8 @@ from rlt.cli import reporting
 
 if TYPE_CHECKING:
     from rlt import Relaxation, Result
+
+CUTTING_SHARE = 0.6  # of a time limit; the rest is for solving with the cuts
 
 
 @click.command()
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     help="Which products to keep.",
 )
 @click.option("--continuous", is_flag=True, help="Drop integrality.")
+@click.option("--cuts", is_flag=True, help="Add the triangle, square, tangent and conic cuts that raise the bound.")
 @click.option("-o", "--output", metavar="FILE", help="Write the relaxation as .mps or .lp.")
 @click.option("--no-solve", is_flag=True, help="Only build it.")
 @click.option("--explain", is_flag=True, help="Show each lifted variable, and each row with its factors.")
@@ -40,7 +44,9 @@ def relax(**options: Any) -> None:
             _check_output(options["output"])
             program = reporting.read_model(options["model"])
         with watch.stage("build"):
-            relaxation = _build(program, options)
+            relaxation, interrupted = _build(program, options), False
+            if options["cuts"]:
+                relaxation, interrupted = _tightened(relaxation, watch.left)
         if options["output"]:
             relaxation.write(options["output"])
     if not options["as_json"]:
@@ -48,6 +54,8 @@ def relax(**options: Any) -> None:
         click.echo(f"\n{relaxation.explain()}\n\n" if options["explain"] else "", nl=False)
     with stdout_to_stderr(), watch.stage("solve"):
         result = None if options["no_solve"] else _solve(relaxation, options["solver"], watch.left)
+    if result is not None and interrupted:
+        result = replace(result, status=type(result.status).INTERRUPTED)
     if options["as_json"]:
         explanation = {"explanation": relaxation.explain()} if options["explain"] else {}
         print_json(_document(relaxation, result, options["products"]) | {"seconds": watch.seconds} | explanation)
@@ -67,6 +75,15 @@ def _check_output(path: str | None) -> None:
 def _build(program: "rlt.Program", options: dict[str, Any]) -> "Relaxation":
     limit = {} if options["max_nonzeros"] is None else {"max_nonzeros": options["max_nonzeros"]}
     return rlt.relax(program, options["order"], options["products"], options["continuous"], **limit)
+
+
+def _tightened(relaxation: "Relaxation", time_limit: float | None) -> tuple["Relaxation", bool]:
+    from rlt.relaxation.relaxation import Interrupted
+
+    try:
+        return relaxation.tighten(time_limit and CUTTING_SHARE * time_limit), False
+    except Interrupted as interrupted:
+        return interrupted.relaxation, True
 
 
 def _solve(relaxation: "Relaxation", solver: str, time_limit: float | None) -> "Result":

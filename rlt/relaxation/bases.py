@@ -11,6 +11,7 @@ from rlt.algebra import monomials
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import chunks, entries, owners, row_maxima, spread
 from rlt.model.problem import Problem
+from rlt.relaxation.reduction import needed_rows
 from rlt.relaxation.scopes import Scope
 from rlt.relaxation.size import Budget
 
@@ -44,9 +45,9 @@ def factor_name(problem: Problem, factor: int) -> str:
 
 def select_bases(problem: Problem, scope: Scope, order: int, budget: Budget) -> Bases:
     """Each constraint, and each product of up to `order` inequalities that stays within the scope."""
-    factors, single = factors_of(problem), np.arange(1, len(problem.exact), dtype=np.int32)
-    levels = [Bases(single[:, None], factors[single], problem.equality[1:])]
-    pairing = _Pairing(problem, factors, scope, budget) if order > 1 and len(single) else None
+    factors, single = factors_of(problem), _needed(problem)
+    levels = [Bases(single[:, None], factors[single], problem.equality[single])]
+    pairing = _Pairing(problem, factors, single, scope, budget) if order > 1 and len(single) else None
     frontier = levels[0]
     for count in range(2, order + 1):
         if pairing is None or not len(frontier.factors):
@@ -65,6 +66,12 @@ def select_bases(problem: Problem, scope: Scope, order: int, budget: Budget) -> 
         Polynomials.stack([level.polynomials for level in levels]),
         np.concatenate([level.equality for level in levels]),
     )
+
+
+def _needed(problem: Problem) -> NDArray:
+    """Of inequalities that differ only by a constant, the tightest: its products imply the others'."""
+    endless = np.full(len(problem.variables), np.inf)
+    return 1 + needed_rows(problem.rows[1:], problem.equality[1:], (-endless, endless)).astype(np.int32)
 
 
 def _subset(bases: Bases, kept: NDArray) -> Bases:
@@ -94,12 +101,12 @@ def orderings(scope: Scope) -> NDArray:
 class _Pairing:
     """Finds the factors that may extend each base, through an index on the variables of leading monomials."""
 
-    def __init__(self, problem: Problem, factors: Polynomials, scope: Scope, budget: Budget) -> None:
+    def __init__(self, problem: Problem, factors: Polynomials, needed: NDArray, scope: Scope, budget: Budget) -> None:
         self.problem, self.factors, self.scope, self.budget = problem, factors, scope, budget
         self.weights = orderings(scope)
         self.leads = [leading(factors, weight) for weight in self.weights]
         self.degrees = factors.degrees()
-        self.usable = np.flatnonzero(~problem.equality & (self.degrees[: len(problem.exact)] > 0))
+        self.usable = needed[~problem.equality[needed] & (self.degrees[needed] > 0)].astype(int)
         anchor = scope.rarest(self.leads[1][self.usable])
         shape = (scope.variables + 1, len(factors))
         self.by_anchor = csr_array((np.ones(len(anchor), bool), (anchor, self.usable)), shape)

@@ -11,6 +11,7 @@ from rlt.algebra.bernstein import BoundProducts, bound_products
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
 from rlt.model.problem import Problem
+from rlt.relaxation.chains import implied_by_chains
 from rlt.relaxation.products import constraint_products
 from rlt.relaxation.reduction import merged_columns, needed_rows
 from rlt.relaxation.selection import Selection
@@ -43,7 +44,8 @@ def lift(problem: Problem, selection: Selection, cuts: Polynomials | None = None
     rows = products.rows if cuts is None else Polynomials.stack([products.rows, cuts])
     equality = np.zeros(len(rows), bool)
     equality[: len(products.pair)] = selection.equality[selection.base[products.pair]]
-    kept = needed_rows(rows, equality, problem)
+    kept = np.setdiff1d(np.arange(len(rows)), np.flatnonzero(implied_by_chains(problem, selection, products)), True)
+    kept = kept[needed_rows(rows[kept], equality[kept], (problem.lower, problem.upper))]
     rows, equality, is_cut = rows[kept], equality[kept], kept >= len(products.pair)
 
     objective = problem.rows[:1]

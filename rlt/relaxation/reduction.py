@@ -7,20 +7,19 @@ from scipy.sparse import csr_array
 from rlt.algebra import intervals
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners
-from rlt.model.problem import Problem
 
 SAME = 1e-14  # coefficients this close, relatively, differ only by the rounding of forming them
 SAME_HASH = 1e-12  # of random combinations; what they find is then compared entry by entry
 
 
-def needed_rows(rows: Polynomials, equality: NDArray, problem: Problem) -> NDArray:
+def needed_rows(rows: Polynomials, equality: NDArray, box: intervals.Interval) -> NDArray:
     """The indices of the rows that neither the bounds alone, nor one other row with the bounds, imply.
 
     Two rows can be compared only if they agree, up to scale, on every column that has no bound.
     """
-    size, count = len(rows.table), len(problem.variables) + 1
+    size, count = len(rows.table), len(box[0]) + 1
     lower, upper = np.full(size, -np.inf), np.full(size, np.inf)
-    lower[:count], upper[:count] = np.r_[1.0, problem.lower], np.r_[1.0, problem.upper]
+    lower[:count], upper[:count] = np.r_[1.0, box[0]], np.r_[1.0, box[1]]
     free = np.isinf(lower) & np.isinf(upper)
     norm = abs(rows.matrix) @ free
     matrix = _scaled(rows.matrix, 1 / np.where(norm > 0, norm, 1))

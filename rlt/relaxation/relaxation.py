@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from rlt.algebra.text import counted
 from rlt.display import Printable, labelled
 from rlt.errors import RLTError
 from rlt.model.program import Program
 from rlt.model.statement import Sense
 from rlt.relaxation import origins
-from rlt.relaxation.coordinates import conditioned
+from rlt.relaxation.coordinates import Coordinates, conditioned
 from rlt.relaxation.explanation import Explanation, size_text
 from rlt.relaxation.lifting import Lifting, lift
 from rlt.relaxation.result import Result
@@ -27,9 +28,17 @@ from rlt.solvers.milp import Milp, Outcome, Status
 if TYPE_CHECKING:
     import pulp
 
+    from rlt.relaxation.separation import Cuts
     from rlt.relaxation.solving import Conditioned
 
 ATTAINED = 1e-6  # relative: a feasible point this close to the bound is called exact
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `tighten`, with the cuts so far."""
+
+    def __init__(self, relaxation: "Relaxation") -> None:
+        self.relaxation = relaxation
 
 
 class Relaxation(Printable):
@@ -56,7 +65,7 @@ class Relaxation(Printable):
         self.col_upper: NDArray = milp.col_upper
         self.integrality: NDArray = milp.integrality * (not continuous)
         self._program, self._lifting, self._continuous = program, lifting, continuous
-        self._cuts: list[str] = []
+        self._cuts: Cuts | None = None  # in conditioned coordinates; not None once tightened
 
     @cached_property
     def monomials(self) -> list[Any]:
@@ -74,11 +83,30 @@ class Relaxation(Printable):
         rows = self.A.shape[0]
         if not hasattr(row, "__index__") or not -rows <= row < rows:
             raise RLTError(f"there is no row {row!r}: the relaxation has {rows:,}, numbered from 0.")
-        return origins.factor_names(self._lifting, operator.index(row) % rows, self._cuts)
+        return origins.factor_names(self._lifting, operator.index(row) % rows, self._cut_names)
 
     def explain(self, lines: int = 40) -> str:
         """Each lifted variable and each row with its factors, up to `lines` of each kind."""
-        return "\n".join(Explanation(self._lifting, self._cuts, int(non_negative("lines", lines))).lines()).rstrip()
+        return "\n".join(
+            Explanation(self._lifting, self._cut_names, int(non_negative("lines", lines))).lines()
+        ).rstrip()
+
+    def tighten(self, time_limit: float | None = None) -> "Relaxation":
+        """A new relaxation with the cuts that separation finds: triangles, squares, tangents and cones."""
+        from rlt.relaxation.separation import CuttingPlanes, Separator
+
+        solved, problem = self._conditioned, self._lifting.problem
+        with running(time_limit) as clock:
+            planes = CuttingPlanes(solved, Separator(solved))
+            if not problem.contradiction:
+                planes.converge(clock)
+        cuts = planes.found() if self._cuts is None else self._cuts + planes.found()
+        lifting = lift(problem, self._lifting.selection, solved.coordinates.backward(cuts.rows))
+        tightened = Relaxation(self._program, lifting, self.order, self.products, self.chosen, self._continuous)
+        tightened._cuts, tightened._coordinates = cuts, solved.coordinates
+        if clock.interrupted:
+            raise Interrupted(tightened)
+        return tightened
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save the MILP as MPS or LP, by the suffix."""
@@ -111,13 +139,18 @@ class Relaxation(Printable):
                 progress(sign * bound, None if value is None else sign * value)
 
         with running(time_limit) as clock:
-            return self._result(self._conditioned.solve(solver, clock, gap, report), clock, gap)
+            if self._cuts is not None and self.integrality.any():
+                from rlt.relaxation.outer_approximation import solve_with_cones
+
+                return self._result(solve_with_cones(self._conditioned, solver, clock, gap, report), clock)
+            return self._result(self._conditioned.solve(solver, clock, gap, report), clock)
 
     def __repr__(self) -> str:
         return f"<Relaxation of order {self.order}, {self.products}: {self._size()}>"
 
     def __str__(self) -> str:
         chosen = f" ({self.chosen})" if self.chosen != self.products else ""
+        chosen += "" if self._cuts is None else f", and {counted(len(self._lifting.cut), 'cut')}"
         return "\n".join(
             labelled(
                 [("relaxation", [f"order {self.order}, products {self.products}{chosen}"]), ("size", [self._size()])]
@@ -131,17 +164,24 @@ class Relaxation(Printable):
         milp = replace(self._lifting.milp, c=self.c, offset=self.offset, integrality=self.integrality, sense=self.sense)
         return milp, origins.column_names(self._lifting), origins.row_names(self._lifting), self._program.name
 
+    @property
+    def _cut_names(self) -> list[str]:
+        return [] if self._cuts is None else self._cuts.names
+
+    @cached_property
+    def _coordinates(self) -> Coordinates:
+        return conditioned(self._lifting.problem, self._lifting.columns.table.monomials)
+
     @cached_property
     def _conditioned(self) -> "Conditioned":
         from rlt.relaxation.solving import Conditioned
 
-        problem, lifting = self._lifting.problem, self._lifting
-        coordinates = conditioned(problem, lifting.columns.table.monomials)
+        problem, lifting, coordinates = self._lifting.problem, self._lifting, self._coordinates
         if not coordinates.is_identity:
-            lifting = lift(coordinates.apply(problem), lifting.selection)
+            lifting = lift(coordinates.apply(problem), lifting.selection, self._cuts and self._cuts.rows)
         return Conditioned(problem, coordinates, lifting, self._continuous)
 
-    def _result(self, outcome: Outcome, clock: Clock, gap: float) -> Result:
+    def _result(self, outcome: Outcome, clock: Clock) -> Result:
         from rlt.relaxation.diagnosis import why_unbounded
 
         problem, solved = self._lifting.problem, self._conditioned

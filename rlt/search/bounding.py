@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.relaxation.cuts.squares import Squares
-from rlt.relaxation.cuts.tangents import Tangents
+from rlt.relaxation.cuts.tangents import Tangents, convex_forms
 from rlt.search.choice import P
 from rlt.search.incumbent import Incumbent
 from rlt.search.node_lp import NodeLp, Relaxed, WarmStart
@@ -43,7 +43,10 @@ class Bounder:
             if len(self.layouts) >= MOST_LAYOUTS:
                 self.other_work += self.layouts.pop(next(iter(self.layouts))).lp.work
             pool = build_pool(self.problem, open_sides, triangles=bool(P("TRI", 1)))
-            separators = Squares(pool.table, self.problem.binary), Tangents(self.problem.rows, pool.table)
+            separators = (
+                Squares(pool.table, self.problem.binary),
+                Tangents(list(convex_forms(self.problem.rows)), pool.table),
+            )
             self.layouts[key] = _Layout(NodeLp(self.problem, pool), *separators)
         return self.layouts[key]
 

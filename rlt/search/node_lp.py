@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from rlt.algebra.ragged import owners, row_maxima
-from rlt.relaxation.cuts import VIOLATED
+from rlt.relaxation.cuts import VIOLATED, normalised
 from rlt.search.choice import P
 from rlt.search.pool import Pool, mapped_variables
 from rlt.search.reduced import Reduced, finite_reach
@@ -17,7 +17,7 @@ from rlt.solvers import highs
 from rlt.solvers.clock import Clock
 from rlt.solvers.highs import Model
 from rlt.solvers.milp import Milp
-from rlt.solvers.safe import ROUNDING, safe_bound
+from rlt.solvers.safe import safe_bound
 from rlt.solvers.scaling import COST_RANGE, into_range
 
 OPTIONS = {
@@ -123,7 +123,7 @@ class NodeLp:
         unit = np.where(warm.scale == 0, 1.0, warm.scale)
         origin = (self.origin - warm.origin) / unit
         cuts = warm.cuts @ self.pool.shift.matrix(origin, self.scale / unit)
-        return _normalised(cuts)
+        return normalised(cuts)
 
     def _assemble(self) -> None:
         rows = self.rows
@@ -144,7 +144,7 @@ class NodeLp:
         """Append rows of the pool, and then cuts."""
         count = len(self.rows)
         if cuts:
-            new = _normalised(vstack(cuts, format="csr") if len(cuts) > 1 else cuts[0])
+            new = normalised(vstack(cuts, format="csr") if len(cuts) > 1 else cuts[0])
             self.cuts = new if self.cuts is None else vstack([self.cuts, new], format="csr")
             rows = np.concatenate([rows, np.full(new.shape[0], -1)])
         self.rows = np.concatenate([self.rows, rows])
@@ -237,14 +237,3 @@ class NodeLp:
         y = np.array(solution.col_value) if model == Model.kOptimal else None
         bound = self.offset + safe.value / self.cost
         return Relaxed(bound, y, duals / self.cost, safe.reduced / self.cost)
-
-
-def _normalised(cuts: csr_array) -> csr_array:
-    """Scaled to a largest coefficient of about 1, and moved out by what rounding may have moved them in."""
-    row = owners(cuts.indptr)
-    scale = 1 / np.maximum(row_maxima(abs(cuts.data), cuts.indptr), 1e-3)
-    margin = ROUNDING * (np.bincount(row, abs(cuts.data), cuts.shape[0]) + 1) * scale
-    cuts = csr_array((cuts.data * scale[row], cuts.indices, cuts.indptr), cuts.shape)
-    return cuts + csr_array(
-        (margin, np.zeros(len(margin), np.int32), np.arange(len(margin) + 1, dtype=np.int32)), cuts.shape
-    )

@@ -21,6 +21,7 @@ OPTIONS = {
     "small_matrix_value": 1e-12,  # the least allowed: HiGHS drops smaller coefficients
     "large_matrix_value": 1e300,
     "infinite_cost": 1e300,
+    "mip_improving_solution_save": True,
 }
 
 
@@ -118,4 +119,5 @@ def outcome(highs: Any, clock: Clock, integer: bool = False) -> Outcome:
     bound = info.mip_dual_bound if integer else info.objective_function_value if optimal else -math.inf
     if integer and not optimal and (info.mip_node_count < 0 or not bound < math.inf):
         bound = -math.inf
-    return Outcome(Status.OPTIMAL if optimal else clock.status, bound, y, duals)
+    earlier = tuple(np.array(saved.col_value) for saved in highs.getSavedMipSolutions()[-2:-8:-1]) if integer else ()
+    return Outcome(Status.OPTIMAL if optimal else clock.status, bound, y, duals, earlier)

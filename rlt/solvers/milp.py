@@ -62,3 +62,4 @@ class Outcome:
     bound: float  # the solver's dual bound, never its incumbent; -inf where it has none
     y: NDArray | None = None  # (columns,) the best solution
     duals: NDArray | None = None  # (rows,) of an LP: positive on a lower side. If infeasible, a Farkas ray
+    earlier: tuple[NDArray, ...] = ()  # the solutions that a MILP's best one improved on, latest first

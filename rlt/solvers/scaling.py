@@ -49,4 +49,10 @@ class Scaling:
     def undo(self, outcome: Outcome) -> Outcome:
         y = None if outcome.y is None else outcome.y / self.columns
         duals = None if outcome.duals is None else outcome.duals * self.rows / self.cost
-        return Outcome(outcome.status, outcome.bound / self.cost, y, duals)
+        return Outcome(
+            outcome.status,
+            outcome.bound / self.cost,
+            y,
+            duals,
+            tuple(other / self.columns for other in outcome.earlier),
+        )

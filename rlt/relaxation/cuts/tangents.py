@@ -18,10 +18,9 @@ SEMIDEFINITE = 1e-13  # relative: an eigenvalue this close to 0 is rounding, and
 
 
 class Tangents:
-    def __init__(self, rows: Polynomials, table: MonomialTable) -> None:
-        """Forms in one variable are left to the squares."""
+    def __init__(self, forms: list[tuple[NDArray, NDArray]], table: MonomialTable) -> None:
         self.size = len(table)
-        forms = list(_convex_forms(rows))
+        forms = [form for form in forms if (table.find(form[0]) >= 0).all()]
         self.count = len(forms)
         self.form = np.repeat(np.arange(len(forms)), [len(coefficients) for _, coefficients in forms])
         self.pairs = np.concatenate([np.zeros((0, 2), np.int32), *(pairs for pairs, _ in forms)])
@@ -45,8 +44,11 @@ class Tangents:
             yield csr_array((data, (row, column)), (int(violated.sum()), self.size))
 
 
-def _convex_forms(rows: Polynomials) -> Iterator[tuple[NDArray, NDArray]]:
-    """The pairs of variables and the coefficients of each connected quadratic part that has one sign, made positive."""
+def convex_forms(rows: Polynomials, *, whole: bool = False) -> Iterator[tuple[NDArray, NDArray]]:
+    """The pairs of variables and the coefficients of each connected quadratic part that has one sign, made positive.
+
+    Parts in one variable are left to the squares. If `whole`, a row's quadratic terms count as one part.
+    """
     batch = rows.table.monomials
     terms = np.flatnonzero(monomials.degrees(batch)[rows.matrix.indices] == 2)
     pairs, coefficients = monomials.widen(batch[rows.matrix.indices[terms]], 2)[:, -2:], rows.matrix.data[terms]
@@ -54,6 +56,7 @@ def _convex_forms(rows: Polynomials) -> Iterator[tuple[NDArray, NDArray]]:
         return
     keys, node = np.unique(owners(rows.matrix.indptr)[terms, None] * len(batch) + pairs, return_inverse=True)
     _, part = connected_components(coo_array((np.ones(len(node)), tuple(node.T)), (len(keys),) * 2), directed=False)
+    part = keys // len(batch) if whole else part
     nodes, squares = np.bincount(part), np.bincount(part[node[:, 0]], pairs[:, 0] == pairs[:, 1])
     order = np.argsort(part[node[:, 0]], kind="stable")
     starts = np.searchsorted(part[node[order, 0]], np.arange(len(nodes) + 1))

@@ -1,0 +1,124 @@
+"""Conic conditions on lifted variables, and their products with linear factors, enforced by linear cuts."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from rlt.algebra import monomials
+from rlt.algebra.monomials import MonomialTable
+from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.ragged import owners, spread
+from rlt.algebra.text import listing
+from rlt.model.problem import Problem
+from rlt.relaxation.cuts import VIOLATED
+from rlt.relaxation.cuts.cones import SecondOrder, quadratic_cones
+from rlt.relaxation.cuts.minors import Semidefinite, minors
+
+Kind = SecondOrder | Semidefinite
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """Runs of polynomials whose values lie in a cone at every feasible point."""
+
+    kinds: list[Kind]
+    names: list[str]
+    rows: Polynomials
+
+    @property
+    def starts(self) -> NDArray:
+        return np.cumsum([0, *(kind.size for kind in self.kinds)])
+
+    def where(self, usable: NDArray) -> "Conditions":
+        """Those whose rows are all usable."""
+        sizes = np.diff(self.starts)
+        whole = np.bincount(owners(self.starts), usable, len(sizes)) == sizes
+        kept = np.flatnonzero(whole).tolist()
+        return Conditions(
+            [self.kinds[k] for k in kept], [self.names[k] for k in kept], self.rows[np.repeat(whole, sizes)]
+        )
+
+    def within(self, table: MonomialTable) -> "Conditions":
+        return self.where(abs(self.rows.matrix) @ (table.find(self.rows.table.monomials) < 0) == 0)
+
+
+def conditions(problem: Problem) -> Conditions:
+    """The program's cones, its constraints that are cones, and the blocks of its moment matrix that merged terms form."""
+    found: list[tuple[Kind, str, Polynomials]] = []
+    rows = problem.rows
+    if (cones := problem.cones) is not None:
+        spans = zip(cones.names, cones.starts, cones.starts[1:], strict=False)
+        found += [(SecondOrder(int(end - start)), f"cone {name}", cones.rows[start:end]) for name, start, end in spans]
+    for row, linear in quadratic_cones(rows, problem.equality, problem.lower, problem.upper):
+        found.append((SecondOrder(len(linear)), f"cone {problem.row_names[row]}", linear))
+    for kind, forms in minors(rows):
+        names = [problem.names[v - 1] for v in np.unique(forms.monomials()).tolist() if v]
+        found.append((kind, f"sum of squares in {listing(names)}", forms))
+    parts = [rows[:0], *(part for _, _, part in found)]
+    return Conditions([kind for kind, _, _ in found], [name for _, name, _ in found], Polynomials.stack(parts))
+
+
+def with_products(plain: Conditions, problem: Problem, table: MonomialTable) -> Conditions:
+    """Also each times a bound or a linear inequality, where the table has the monomials."""
+    factors, names = _linear_factors(problem)
+    starts, kinds = plain.starts, plain.kinds
+    # A candidate is a factor whose first variable multiplies the last monomial of a condition's last row.
+    last = plain.rows.table.monomials[plain.rows.matrix.indices[plain.rows.matrix.indptr[starts[1:]] - 1]]
+    partners = defaultdict(set)
+    for monomial in monomials.to_tuples(table.monomials[monomials.degrees(table.monomials) > 1]):
+        for place, variable in enumerate(monomial):
+            partners[monomial[:place] + monomial[place + 1 :]].add(variable)
+    by_variable = defaultdict(list)
+    for factor in range(len(factors)):
+        by_variable[min(monomial for monomial in factors.terms(factor) if monomial)[0]].append(factor)
+    pairs = [
+        (k, f) for k, m in enumerate(monomials.to_tuples(last)) for v in sorted(partners[m]) for f in by_variable[v]
+    ]
+    condition, factor = np.array(pairs, int).reshape(-1, 2).T
+    owner, row = spread(starts[condition], np.diff(starts)[condition])
+    products = plain.rows.times(row, factors, factor[owner], problem.binary)
+    return Conditions(
+        kinds + [kinds[k] for k, _ in pairs],
+        plain.names + [f"{plain.names[k]} times {names[f]}" for k, f in pairs],
+        Polynomials.stack([plain.rows, products]),
+    ).within(table)
+
+
+def _linear_factors(problem: Problem) -> tuple[Polynomials, list[str]]:
+    rows = np.flatnonzero((problem.rows.degrees() == 1) & ~problem.equality)
+    rows = rows[rows > 0]
+    low, high = np.flatnonzero(np.isfinite(problem.lower)), np.flatnonzero(np.isfinite(problem.upper))
+    constant, slope = np.r_[-problem.lower[low], problem.upper[high]], np.repeat([1.0, -1.0], [len(low), len(high)])
+    bounds = Polynomials.linear(np.r_[low, high] + 1, constant, slope, len(problem.variables))
+    names = [problem.bound_name(v, upper) for upper, side in ((False, low), (True, high)) for v in side.tolist()]
+    return Polynomials.stack([problem.rows[rows], bounds]), [problem.row_names[row] for row in rows] + names
+
+
+class Conic:
+    """Separates conditions whose rows are given over the LP's columns."""
+
+    def __init__(self, conditions: Conditions, matrix: csr_array) -> None:
+        self.matrix, self.names = matrix, conditions.names
+        members = defaultdict(list)
+        for index, kind in enumerate(conditions.kinds):
+            members[kind].append(index)
+        starts = conditions.starts
+        self.groups = [
+            (kind, np.array(same), starts[same][:, None] + np.arange(kind.size)) for kind, same in members.items()
+        ]
+
+    def separate(self, y: NDArray, matrix: csr_array | None = None) -> Iterator[tuple[csr_array, NDArray]]:
+        """Cuts, and the condition of each. `matrix` has the rows in other coordinates, where y is in those."""
+        matrix = self.matrix if matrix is None else matrix
+        values = matrix @ y
+        for kind, index, rows in self.groups:
+            normals = kind.normals(values[rows])
+            violated = (normals * values[rows]).sum(axis=1) < -VIOLATED / 10 * (1 + abs(values[rows]).max(axis=1))
+            if violated.any():
+                count = int(violated.sum())
+                layout = (normals[violated].ravel(), rows[violated].ravel(), np.arange(count + 1) * kind.size)
+                yield csr_array(layout, (count, len(values))) @ matrix, index[violated]

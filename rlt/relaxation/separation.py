@@ -1,0 +1,155 @@
+"""Strengthening a relaxation by rounds of cuts."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+
+from rlt.algebra.polynomials import Polynomials
+from rlt.relaxation.coordinates import Coordinates
+from rlt.relaxation.cuts import VIOLATED, normalised
+from rlt.relaxation.cuts.conic import Conic, conditions, with_products
+from rlt.relaxation.cuts.squares import Squares
+from rlt.relaxation.cuts.tangents import Tangents, convex_forms
+from rlt.relaxation.cuts.triangles import triangle_rows
+from rlt.relaxation.solving import Conditioned
+from rlt.solvers import highs
+from rlt.solvers.clock import Clock
+from rlt.solvers.highs import Model
+
+MOST_ROUNDS = 300
+STALL_ROUNDS, STALL = 8, 2e-4  # stop when that many rounds add this share of what all the rounds have gained
+MOST_EFFORT = 3e10  # simplex iterations times non-zeros: about a minute
+IDLE_ROUNDS = 3  # a cut that has been slack for this long is dropped
+FAR = 1e6  # while the LP is unbounded, cuts come from its solution within this box
+IN_SPAN = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """Rows over the table of a conditioned relaxation, each ≥ 0."""
+
+    rows: Polynomials
+    names: list[str]
+
+    def __add__(self, other: "Cuts") -> "Cuts":
+        return Cuts(Polynomials.stack([self.rows, other.rows]), self.names + other.names)
+
+
+class Separator:
+    """Finds cuts that the relaxation's columns can express."""
+
+    def __init__(self, relaxation: Conditioned) -> None:
+        lifting, problem = relaxation.lifting, relaxation.lifting.problem
+        self.table, self.columns = lifting.columns.table, lifting.columns.matrix
+        constant = csr_array(([1.0], [0], [0, 1]), (1, len(self.table)))
+        self.span = vstack([constant, self.columns], format="csr")  # (1 + columns, entries)
+        self.inverse = self.span.multiply(1 / self.span.power(2).sum(axis=1)[:, None]).T.tocsr()
+        found = with_products(conditions(relaxation.problem), relaxation.problem, self.table)
+        found = replace(found, rows=relaxation.coordinates.forward(found.rows)).within(self.table)
+        found = found.where(self.spanned(found.rows.over(self.table)))
+        self.conic = Conic(found, found.rows.over(self.table))
+        self.squares = Squares(self.table, problem.binary)
+        merged = lifting.columns[lifting.columns.lengths() > 1]
+        self.tangents = Tangents([*convex_forms(problem.rows), *convex_forms(merged, whole=True)], self.table)
+        boxed = problem.box.two_sided[1:] & (problem.lower < problem.upper)
+        unit = Coordinates(np.where(boxed, problem.lower, 0), np.where(boxed, problem.upper - problem.lower, 1))
+        triangles = Polynomials(self.table, triangle_rows(self.table, np.r_[False, boxed]))
+        self.triangles = normalised(Polynomials.stack([unit.backward(Polynomials.stack([triangles]))]).over(self.table))
+
+    def spanned(self, rows: csr_array) -> NDArray:
+        """Whether each row has merged monomials only in their fixed ratios."""
+        return abs(rows - rows @ self.inverse @ self.span).sum(axis=1) <= IN_SPAN * abs(rows).sum(axis=1)
+
+    def cuts(self, columns: NDArray, conic_only: bool = False) -> tuple[csr_array, list[str]]:
+        """Rows over the constant and the columns."""
+        found = list(self._found(self.inverse @ np.r_[1.0, columns], conic_only))
+        rows = vstack([self.span[:0], *(rows for rows, _ in found)], format="csr")
+        names = [name for _, batch in found for name in batch]
+        kept = np.flatnonzero(self.spanned(rows))
+        return normalised(rows[kept] @ self.inverse), [names[k] for k in kept]
+
+    def _found(self, y: NDArray, conic_only: bool) -> Iterator[tuple[csr_array, list[str]]]:
+        for rows, condition in self.conic.separate(y):
+            yield rows, [self.conic.names[k] for k in condition]
+        if conic_only:
+            return
+        slack = self.triangles @ y
+        violated = np.flatnonzero(slack < -VIOLATED)
+        worst = violated[np.argsort(slack[violated], kind="stable")[: len(y)]]
+        yield self.triangles[worst], ["triangle inequality"] * len(worst)
+        yield from ((rows, ["tangent"] * rows.shape[0]) for rows in self.tangents.separate(y))
+        if len(worst) < len(y) / 10:  # squares are dense, so they wait until the sparse cuts have done their part
+            yield from ((rows, ["square"] * rows.shape[0]) for rows in self.squares.separate(y))
+
+
+class CuttingPlanes:
+    """The continuous relaxation in a solver, and the cuts that have been added to it."""
+
+    def __init__(self, relaxation: Conditioned, separator: Separator) -> None:
+        self.relaxation, self.separator = relaxation, separator
+        self.scaling = relaxation.scaling
+        self.milp = replace(self.scaling.apply(relaxation.milp), integrality=0 * relaxation.milp.integrality)
+        self.highs = highs.load(self.milp, highs.instance(solver="simplex"))
+        self.rows, self.names, self.idle = separator.span[:0] @ separator.inverse, list[str](), np.zeros(0, int)
+        self.every = np.arange(len(self.milp.c), dtype=np.int32)
+
+    def found(self) -> Cuts:
+        return Cuts(Polynomials(self.separator.table, self.rows @ self.separator.span), self.names)
+
+    def add(self, rows: csr_array, names: list[str]) -> None:
+        self.rows, self.names = vstack([self.rows, rows], format="csr"), self.names + names
+        self.idle = np.r_[self.idle, np.zeros(len(names), int)]
+        body = rows[:, 1:].multiply(1 / self.scaling.columns).tocsr()
+        sides = -rows[:, [0]].toarray()[:, 0], np.full(len(names), np.inf)
+        self.highs.addRows(len(names), *sides, body.nnz, body.indptr[:-1], body.indices, body.data)
+
+    def converge(self, clock: Clock, fixed: NDArray | None = None, rounds: int = MOST_ROUNDS) -> None:
+        """With the integers `fixed` at their values in a solution, only cones are separated."""
+        lower, upper, first = self.milp.col_lower, self.milp.col_upper, len(self.names)
+        if fixed is not None:
+            whole, integer = np.round(fixed * self.scaling.columns), self.relaxation.milp.integrality > 0
+            lower, upper = np.where(integer, whole, lower), np.where(integer, whole, upper)
+        values, effort = [], 0.0
+        for _ in range(rounds):
+            y = self._solve(lower, upper, clock)
+            if y is None:
+                break
+            values.append(self.relaxation.milp.c @ y)
+            effort += self.highs.getInfoValue("simplex_iteration_count")[1] * (self.milp.A.nnz + self.rows.nnz)
+            self.idle = np.where(self.rows @ np.r_[1.0, y] > VIOLATED, self.idle + 1, 0)
+            rows, names = self.separator.cuts(y, conic_only=fixed is not None)
+            if not names or effort > MOST_EFFORT or (fixed is None and _stalled(values)):
+                self._drop(self.idle > 0, first)
+                break
+            self._drop(self.idle >= IDLE_ROUNDS, first)
+            self.add(rows, names)
+
+    def _solve(self, lower: NDArray, upper: NDArray, clock: Clock) -> NDArray | None:
+        for reach in (math.inf, FAR):
+            box = np.maximum(lower, np.minimum(upper, 0) - reach), np.minimum(upper, np.maximum(lower, 0) + reach)
+            self.highs.changeColsBounds(len(lower), self.every, *box)
+            model = Model.kTimeLimit if clock.expired else highs.run(self.highs, clock)
+            if model == Model.kOptimal:
+                return np.array(self.highs.getSolution().col_value) / self.scaling.columns
+            if model not in (Model.kUnbounded, Model.kUnboundedOrInfeasible):
+                break
+        return None
+
+    def _drop(self, dropped: NDArray, first: int) -> None:
+        dropped[:first] = False
+        gone, kept = np.flatnonzero(dropped), np.flatnonzero(~dropped)
+        self.highs.deleteRows(len(gone), (gone + self.milp.A.shape[0]).astype(np.int32))
+        self.rows, self.names, self.idle = self.rows[kept], [self.names[k] for k in kept], self.idle[kept]
+
+
+def _stalled(values: list[float]) -> bool:
+    if len(values) <= STALL_ROUNDS:
+        return False
+    start = max(values[0], values[-1] - max(abs(values[-1]), 1.0))  # an artificial box must not count as a gain
+    return values[-1] - values[-1 - STALL_ROUNDS] <= STALL * (values[-1] - start) and (
+        values[-1] > values[0] or len(values) > 4 * STALL_ROUNDS
+    )
