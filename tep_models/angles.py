@@ -26,12 +26,11 @@ def angle_spreads(case: Case) -> list[float]:
 def _spread(corridor: Corridor, most_flow: float) -> float:
     """The most |θ_i − θ_j| across a circuit in service."""
     b = abs(corridor.susceptance)
-    stated = min(corridor.capacity / b + abs(corridor.shift), max(-corridor.angle_min, corridor.angle_max))
-    return stated if stated < inf else most_flow / b
+    return min(corridor.capacity / b + abs(corridor.shift), max(-corridor.angle_min, corridor.angle_max), most_flow / b)
 
 
 def _most_flow(case: Case) -> float:
-    """A bound on b·|θ_i − θ_j| for a circuit without a rating.
+    """A bound on b·|θ_i − θ_j| for a circuit without a rating, or with a huge one that would make M ruin the solve.
 
     With positive reactances such flows run downhill in θ and never circle, so none exceeds all that is withdrawn.
     A phase shift acts as a withdrawal of b·shift at one end.

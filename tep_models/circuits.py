@@ -1,6 +1,7 @@
 """The variables η that count new circuits, which both statements share."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -55,8 +56,8 @@ def count_bounds(lines: list[Circuits]) -> dict[sp.Symbol, tuple[float, float]]:
     return {eta: (0, most) for line in lines for eta, most in line.new.items()}
 
 
-def symmetry_breaking(lines: list[Circuits]) -> Constraints:
-    """A corridor's circuits are interchangeable, so its first variables fill first."""
+def ordering(lines: list[Circuits]) -> Constraints:
+    """A corridor's circuits are interchangeable, so filling its first variables first breaks the symmetry."""
     return {
         f"order {second.name}": rlt.between(0, first - second, None)
         for line in lines
@@ -72,14 +73,11 @@ def built_at(case: Case, lines: list[Circuits], point: Any) -> Built:
     return tuple(built)
 
 
-def magnitude(expression: sp.Expr) -> sp.Expr:
-    """|expression|, without the milliseconds that SymPy spends trying to simplify it."""
-    return sp.Abs(expression, evaluate=False)
-
-
-def at_most(left: sp.Expr, right: sp.Expr | float) -> Any:
-    """left ≤ right, without the milliseconds that SymPy spends trying to decide it."""
-    return rlt.between(None, left - right, 0)
+@contextmanager
+def as_written() -> Iterator[None]:
+    """Keeps SymPy from simplifying and deciding expressions as they are typed, which takes four times as long."""
+    with sp.evaluate(False):
+        yield
 
 
 def _variables(label: str, count: int, group: int) -> dict[sp.Symbol, int]:

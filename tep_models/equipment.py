@@ -6,8 +6,9 @@ import sympy as sp
 
 import rlt
 from tep_models.adequacy import limits_ac_angle
-from tep_models.case import Case, End
+from tep_models.case import Case, Corridor, End
 from tep_models.circuits import Circuits, Constraints
+from tep_models.flow_limit import BOX, FlowLimit
 
 Outflows = list[list[sp.Expr]]  # for each bus, the powers that leave it
 
@@ -51,10 +52,14 @@ def ac_angle_limits(line: Circuits, cosine: sp.Expr, sine: sp.Expr) -> Constrain
     return _while_in_service(line, margins)
 
 
-def most_apparent_power(case: Case, end: End) -> float:
-    """What the voltage limits alone let a circuit carry. It stands in for a missing rating, so that η = 0 carries 0."""
+def rating(case: Case, corridor: Corridor, end: End, limit: FlowLimit) -> tuple[FlowLimit, float]:
+    """The shape and size of a circuit's limit.
+
+    A rating that is missing, or out of reach, gives way to what the voltages allow, so that η = 0 still carries 0.
+    """
     v_i, v_j = case.buses[end.i].v_max, case.buses[end.j].v_max
-    return hypot(end.gs, end.bs) * v_i**2 + hypot(end.g, end.b) * v_i * v_j
+    reach = hypot(end.gs, end.bs) * v_i**2 + hypot(end.g, end.b) * v_i * v_j
+    return (limit, corridor.capacity) if corridor.capacity < reach else (BOX, reach)
 
 
 def _while_in_service(line: Circuits, margins: dict[str, sp.Expr]) -> Constraints:

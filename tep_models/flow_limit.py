@@ -7,7 +7,6 @@ from math import cos, hypot, inf, sin, tau
 import sympy as sp
 
 from rlt import RLTError
-from tep_models.circuits import magnitude
 
 DIGITS = 14  # of a side's direction, so that cos 90° is 0
 
@@ -40,9 +39,9 @@ class FlowLimit:
     def loadings(self, p: sp.Expr, q: sp.Expr, count: sp.Expr) -> Iterator[tuple[str, sp.Expr]]:
         """What must not exceed the rating of `count` circuits that each carry p + jq, with its equation's number."""
         if self.circle:
-            yield "(37)", sp.sqrt((count * p) ** 2 + (count * q) ** 2, evaluate=False)
+            yield "(37)", count * sp.sqrt(p**2 + q**2)
         if self.sides is None:
-            terms = (weight * magnitude(power) for weight, power in zip(self.weights, (p, q), strict=True) if weight)
+            terms = (weight * sp.Abs(power) for weight, power in zip(self.weights, (p, q), strict=True) if weight)
             yield "(39)", count * sp.Add(*terms)
         for side in range(self.sides or 0):
             along_p, along_q = (round(f(tau * side / (self.sides or 1)), DIGITS) for f in (cos, sin))

@@ -1,15 +1,13 @@
 """NLACS: transmission planning under AC power flow, equations (31) to (39) of Taylor and Hover (2011)."""
 
-from math import isfinite
-
 import sympy as sp
 
 import rlt
 from tep_models.adequacy import require_data
 from tep_models.case import Case
-from tep_models.circuits import Circuits, Constraints, at_most, circuits, count_bounds, investment, symmetry_breaking
-from tep_models.equipment import ac_angle_limits, equipment_draw, most_apparent_power
-from tep_models.flow_limit import BOX, FlowLimit
+from tep_models.circuits import Circuits, Constraints, as_written, circuits, count_bounds, investment, ordering
+from tep_models.equipment import ac_angle_limits, equipment_draw, rating
+from tep_models.flow_limit import FlowLimit
 
 
 def nlacs(
@@ -41,6 +39,7 @@ def voltages(case: Case) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
     return [sp.Symbol(f"w[{bus.name}]") for bus in case.buses], [sp.Symbol(f"x[{bus.name}]") for bus in case.buses]
 
 
+@as_written()
 def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit) -> Constraints:
     require_data(case, "ac")
     w, x = voltages(case)
@@ -57,11 +56,10 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit) -> Const
             active[i].append(line.total * p)  # (32)
             reactive[i].append(line.total * q)  # (33)
 
-            s_max = line.corridor.capacity
-            shape, s_max = (limit, s_max) if isfinite(s_max) else (BOX, most_apparent_power(case, end))
+            shape, s_max = rating(case, line.corridor, end, limit)
             for name, count in line.in_service:
                 for equation, loading in shape.loadings(p, q, count):  # (37) or (39)
-                    constraints[f"{equation} {name} at bus {case.buses[i].name}"] = at_most(loading, s_max * count)
+                    constraints[f"{equation} {name} at bus {case.buses[i].name}"] = loading <= s_max * count
 
         constraints |= ac_angle_limits(line, dot, cross)
 
@@ -70,4 +68,4 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit) -> Const
         constraints[f"(35) bus {bus.name}"] = rlt.between(least.imag, sp.Add(*reactive[i]), most.imag)
         constraints[f"(36) bus {bus.name}"] = rlt.between(bus.v_min**2, square[i], bus.v_max**2)
 
-    return constraints | symmetry_breaking(lines)
+    return constraints | ordering(lines)

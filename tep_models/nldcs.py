@@ -8,16 +8,7 @@ import rlt
 from tep_models.adequacy import require_data
 from tep_models.angles import angle_spreads
 from tep_models.case import Case
-from tep_models.circuits import (
-    Circuits,
-    Constraints,
-    at_most,
-    circuits,
-    count_bounds,
-    investment,
-    magnitude,
-    symmetry_breaking,
-)
+from tep_models.circuits import Circuits, Constraints, as_written, circuits, count_bounds, investment, ordering
 from tep_models.equipment import dc_angle_limits, equipment_draw
 
 
@@ -35,6 +26,7 @@ def nldcs(case: Case, group: int | None = None) -> rlt.Program:
     )
 
 
+@as_written()
 def dc_constraints(case: Case, lines: list[Circuits]) -> Constraints:
     require_data(case, "dc")
     theta = [sp.Symbol(f"θ[{bus.name}]") for bus in case.buses]
@@ -43,27 +35,26 @@ def dc_constraints(case: Case, lines: list[Circuits]) -> Constraints:
 
     for line in lines:
         corridor = line.corridor
-        angle = theta[corridor.i] - theta[corridor.j]
         b, f_max = corridor.susceptance, corridor.capacity
+        angle = theta[corridor.i] - theta[corridor.j]
 
-        flow = line.total * (b * (angle - corridor.shift))
-        outflow[corridor.i].append(flow)
-        outflow[corridor.j].append(-flow)
+        flow = b * (angle - corridor.shift)  # in one circuit
+        outflow[corridor.i].append(line.total * flow)
+        outflow[corridor.j].append(-line.total * flow)
 
         if isfinite(f_max):
-            loading = abs(b) * magnitude(angle - corridor.shift)
             if corridor.existing:
-                constraints[f"(8) {line.label}"] = at_most(loading, f_max)
+                constraints[f"(8) {line.label}"] = sp.Abs(flow) <= f_max
             for eta in line.new:
-                constraints[f"(9) {eta.name}"] = at_most(eta * loading, f_max * eta)
+                constraints[f"(9) {eta.name}"] = eta * sp.Abs(flow) <= f_max * eta
 
         big_m = abs(b) * spreads[line.position]
-        if line.new and isfinite(big_m):
-            constraints[f"(11) {line.label}"] = at_most(abs(b) * magnitude(angle), big_m)
+        if isfinite(big_m):
+            constraints[f"(11) {line.label}"] = sp.Abs(b * angle) <= big_m
 
         constraints |= dc_angle_limits(line, angle)
 
     for bus, flows, (least, most) in zip(case.buses, outflow, case.injection_limits, strict=True):
         constraints[f"(7) bus {bus.name}"] = rlt.between(least.real, sp.Add(*flows), most.real)
 
-    return constraints | symmetry_breaking(lines)
+    return constraints | ordering(lines)

@@ -10,7 +10,7 @@ from _rlt_io.terminal import INTERRUPTED, live_line, print_json
 from tep_models.case import Case
 from tep_models.cli import options
 from tep_models.cli.text import cost_text, echo_notes, echo_table, echo_verdict, figure, heading
-from tep_models.planning.models import DEFAULT_MODELS, MODELS
+from tep_models.planning.models import MODELS, default_model
 from tep_models.planning.saved import plan_document, save_plan
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ PLAN_SUFFIXES, MILP_SUFFIXES = (".csv", ".json"), (".mps", ".lp")
 @click.option(
     "--model",
     type=click.Choice(list(MODELS), case_sensitive=False),
-    help="Default: ldc for DC data, lac for AC data. nldc and nlac give the cheapest plan that works.",
+    help="Default: dm for DC data, lac for AC data. nldc and nlac give the cheapest plan that works.",
 )
 @click.option("--group", type=click.IntRange(1), metavar="K", help="At most K circuits to a variable.")
 @click.option("--tau1", type=float, metavar="T", help="The weight of |p| in the limit (39). Default: 1.")
@@ -57,6 +57,7 @@ def plan(
     CASE is a name that `tep cases` lists, a folder with buses.csv and corridors.csv, or a MATPOWER file.
     """
     case = tep_models.load_case(source, dispatch=dispatch, greenfield=greenfield, max_new=max_new)
+    choices["model"] = choices["model"] or default_model(case.physics, choices["group"], choices["reinforce"])
     if output and output.suffix.lower() in MILP_SUFFIXES:
         _write_milp(output, case, choices)
     with live_line() as draw:
@@ -88,7 +89,7 @@ def _write_milp(path: Path, case: Case, choices: dict[str, Any]) -> None:
     from tep_models.planning.formulation import Formulation
 
     limit = FlowLimit(choices["tau1"], choices["tau2"], choices["limit_sides"], choices["cone"])
-    formulation = Formulation.named(choices["model"] or DEFAULT_MODELS[case.physics], choices["group"], limit)
+    formulation = Formulation.named(choices["model"], choices["group"], limit)
     formulation.derive(case, Clock.start(choices["time_limit"])).write(path)
 
 

@@ -16,8 +16,9 @@ from tep_models.operation import report
 from tep_models.operation.nearest import Operator
 from tep_models.operation.network import Reading
 from tep_models.operation.report import Violation
+from tep_models.operation.squares import refuting_squares
 
-PROOF_SECONDS = 5.0  # the cone relaxation answers well within this; the search for a proof may never end
+PROOF_SECONDS = 5.0  # a sum of squares is found well within this; branch and bound may never end
 RESTARTS = 4  # of the local search under AC physics, from a flat start with noise of this size:
 NOISE = 0.03
 
@@ -81,8 +82,8 @@ def operate(operator: Operator, built: Built, start: NDArray | None = None) -> R
 
 
 def _refuted(case: Case, built: Built, physics: Physics, clock: Clock) -> bool:
-    from tep_models.operation import proof  # a plan that works needs no SymPy
+    if physics == "ac" and refuting_squares(case, built, clock) is not None:
+        return True
+    from tep_models.operation import proof  # SymPy is slow to import, and seldom needed
 
-    return proof.refuted_by_relaxation(case, built, physics, clock) or (
-        physics == "ac" and proof.refuted_by_search(case, built, clock)
-    )
+    return proof.refuted_by_search(case, built, clock) if physics == "ac" else proof.refuted_under_dc(case, built)

@@ -1,24 +1,19 @@
-"""Proving that a plan has no operating point: its own statement, with the plan built, has an infeasible relaxation."""
+"""Proving with the engine that a plan has no operating point: its statement, with the plan built, is infeasible."""
 
 from dataclasses import replace
 
 import rlt
-from tep_models.case import Built, Case, Physics
+from tep_models.case import Built, Case
 from tep_models.circuits import circuits
 from tep_models.clock import Clock
 from tep_models.flow_limit import FlowLimit
-from tep_models.nlacs import ac_constraints, nlacs, voltages
+from tep_models.nlacs import ac_constraints, voltages
 from tep_models.nldcs import nldcs
 
 
-def refuted_by_relaxation(case: Case, built: Built, physics: Physics, clock: Clock) -> bool:
-    """Under DC physics this decides the question. Under AC physics it tries the cone relaxation."""
-    if physics == "dc":
-        return rlt.relax(nldcs(_as_built(case, built)), order=1, products="support").solve().status == "infeasible"
-    if clock.expired:
-        return False
-    relaxation = rlt.relax(nlacs(_as_built(case, built), cone=True), order=2, products="support")
-    return relaxation.tighten(time_limit=clock.left).solve(time_limit=clock.left).status == "infeasible"
+def refuted_under_dc(case: Case, built: Built) -> bool:
+    """With the plan built, NLDCS is a linear program."""
+    return rlt.relax(nldcs(_as_built(case, built)), order=1, products="support").solve().status == "infeasible"
 
 
 def refuted_by_search(case: Case, built: Built, clock: Clock) -> bool:

@@ -1,6 +1,5 @@
 """A model with its options: the MILP that the engine derives for it, and the plan that the MILP gives."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
@@ -8,11 +7,12 @@ import sympy as sp
 
 import rlt
 from tep_models.case import Built, Case
-from tep_models.circuits import Circuits, Constraints, at_most, built_at, circuits, count_bounds, investment
+from tep_models.circuits import Circuits, Constraints, built_at, circuits, count_bounds, investment
 from tep_models.clock import Clock
 from tep_models.flow_limit import FlowLimit
 from tep_models.nlacs import ac_constraints
 from tep_models.nldcs import dc_constraints
+from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.models import MODELS, Model
 
 CUT_SHARE = 0.3  # of the time, for cuts before the MILP is first solved
@@ -52,13 +52,9 @@ class Formulation:
         """Whether the MILP's plans work, but for the solver's tolerances."""
         return self.model.physics == "dc" and self.model.order > 1 and self.group == 1
 
-    def derive(self, case: Case, clock: Clock, most: float = inf, excluded: Sequence[Built] = ()) -> rlt.Relaxation:
-        """The MILP of the plans that cost `most` or less, other than those `excluded` (in a binary model only)."""
+    def derive(self, case: Case, clock: Clock, exclusions: Exclusions | None = None) -> rlt.Relaxation:
         lines = circuits(case, self.group)
-        extra = {f"not plan {k + 1}": rlt.between(1, _differences(lines, b), None) for k, b in enumerate(excluded)}
-        if most < inf:
-            extra["cheaper than the best"] = at_most(investment(lines), most)
-        relaxation = self._relaxed(case, lines, extra)
+        relaxation = self._relaxed(case, lines, exclusions.constraints(case, lines) if exclusions else {})
         return relaxation.tighten(time_limit=clock.share(CUT_SHARE).left) if self.limit.circle else relaxation
 
     def admits(self, case: Case, built: Built) -> bool:
@@ -68,10 +64,10 @@ class Formulation:
         extra = {f"build {label}": rlt.between(count, total, count) for label, (total, count) in totals.items()}
         return self._relaxed(case, lines, extra).solve().status == "optimal"
 
-    def solve(self, case: Case, clock: Clock, most: float = inf, excluded: Sequence[Built] = ()) -> Outcome:
+    def solve(self, case: Case, clock: Clock, exclusions: Exclusions | None = None) -> Outcome:
         stage = f"solving {self.model.title}"
         clock.report(f"deriving {self.model.title}", None, None)
-        relaxation = self.derive(case, clock, most, excluded)
+        relaxation = self.derive(case, clock, exclusions)
         result = relaxation.solve(time_limit=clock.left, progress=lambda bound, cost: clock.report(stage, bound, cost))
         built = None if result.point is None else built_at(case, circuits(case, self.group), result.point)
         return Outcome(str(result.status), inf if result.status == "infeasible" else max(0.0, result.bound), built)
@@ -81,12 +77,3 @@ class Formulation:
         constraints = ac_constraints(case, lines, self.limit) if ac else dc_constraints(case, lines)
         program = rlt.Program(minimize=investment(lines), subject_to=constraints | extra, bounds=count_bounds(lines))
         return rlt.relax(program, order=self.model.order, products="support")
-
-
-def _differences(lines: list[Circuits], built: Built) -> sp.Expr:
-    """The number of corridors in which ordered binaries differ from a plan."""
-    terms = []
-    for line in lines:
-        count, binaries = built[line.position], list(line.new)
-        terms += [1 - eta for eta in binaries[:count][-1:]] + binaries[count : count + 1]
-    return sp.Add(*terms)

@@ -22,4 +22,10 @@ MODELS = {
     "nldc": Model("NLDC", "dc", binary=True, nonlinear=True),
     "nlac": Model("NLAC", "ac", binary=True, nonlinear=True),
 }
-DEFAULT_MODELS = {"dc": "ldc", "ac": "lac"}
+
+
+def default_model(physics: Literal["dc", "ac"], group: int | None, reinforce: bool) -> str:
+    """DM, whose plans work, unless the options are those of a relaxed model."""
+    if physics == "ac":
+        return "lac"
+    return "ldc" if group or reinforce else "dm"

@@ -12,7 +12,7 @@ from tep_models.flow_limit import FlowLimit
 from tep_models.naming import named
 from tep_models.operation.check import PROOF_SECONDS, Check, assess
 from tep_models.planning.formulation import Formulation
-from tep_models.planning.models import DEFAULT_MODELS
+from tep_models.planning.models import default_model
 from tep_models.planning.search import Search
 
 LEAST_PROOF_SECONDS = 1.0  # a plan found at the time limit is still checked
@@ -64,12 +64,12 @@ def plan(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Plan:
-    """Plan with hybrid, ldc, dm, lac, lacb, nldc or nlac: by default ldc for DC data and lac for AC data.
+    """Plan with hybrid, ldc, dm, lac, lacb, nldc or nlac: by default dm for DC data and lac for AC data.
 
     `progress(stage, bound, cost)` is called during long runs. Ctrl-C returns the best plan so far.
     """
     started, clock = time.monotonic(), Clock.start(time_limit, progress)
-    model = model or DEFAULT_MODELS[case.physics]
+    model = model or default_model(case.physics, group, reinforce)
     formulation = Formulation.named(model, group, FlowLimit(tau1, tau2, limit_sides, cone))
     physics = formulation.model.physics
     require_data(case, physics)

@@ -8,6 +8,8 @@ from math import ceil, gcd, inf, lcm
 from tep_models.case import Built, Case
 from tep_models.clock import Clock
 from tep_models.operation import proof
+from tep_models.operation.squares import refuting_squares
+from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation, Outcome
 from tep_models.planning.reinforce import Reinforcer
 
@@ -56,26 +58,31 @@ class Search:
 
         A plan that was excluded without a proof that it cannot work is in doubt, and holds the bound at its cost.
         """
-        excluded: list[Built] = []
+        exclusions = Exclusions()
         doubted: list[Built] = []
         others = self.bound  # the bound on the plans that are not excluded
         while others < self.plans.cost * (1 - GAP) and not clock.expired:
-            ceiling = min(map(self.case.cost_of, doubted), default=self.plans.cost)
-            most = self.plans.cost - self._cost_step / 2
-            outcome = self.formulation.solve(
-                self.case, self._showing(clock.share(BOUND_SHARE), ceiling), most, excluded
-            )
+            ceiling = min([self.plans.cost, *map(self.case.cost_of, doubted)])
+            exclusions.most = self.plans.cost - self._cost_step / 2
+            outcome = self.formulation.solve(self.case, self._showing(clock.share(BOUND_SHARE), ceiling), exclusions)
             others = max(others, self._rounded_up(outcome.bound))
             self._take(outcome, ceiling)
             if outcome.built is not None:
-                excluded.append(outcome.built)
+                exclusions.plans.append(outcome.built)
                 if not self.plans.confirm(outcome.built):
+                    doubted += [] if self._refuted(outcome.built, exclusions, clock) else [outcome.built]
                     self._repair(outcome.built, clock)
-                    if not proof.refuted_by_relaxation(self.case, outcome.built, self.formulation.model.physics, clock):
-                        doubted.append(outcome.built)
-            if outcome.status == "time_limit":
+            if self.timed_out:
                 return
         self._settle_doubts(doubted, others, clock)
+
+    def _refuted(self, built: Built, exclusions: Exclusions, clock: Clock) -> bool:
+        """Whether the plan is proved not to work. The proof under AC physics rules out many other plans too."""
+        if self.formulation.model.physics == "dc":
+            return proof.refuted_under_dc(self.case, built)
+        squares = refuting_squares(self.case, built, clock)
+        exclusions.squares += [] if squares is None else [squares]
+        return squares is not None
 
     def _settle_doubts(self, doubted: list[Built], others: float, clock: Clock) -> None:
         for built in sorted(doubted, key=self.case.cost_of):

@@ -1,0 +1,63 @@
+"""What the search has learnt, as constraints for a binary model: plans not to propose again, and sums of squares."""
+
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+import rlt
+from tep_models.case import Built, Case
+from tep_models.circuits import Circuits, Constraints, as_written, investment
+from tep_models.nlacs import voltages
+
+NEGLIGIBLE = 1e-5  # of H's largest entry: a smaller term is replaced by its upper bound, to keep the row well scaled
+
+
+@dataclass
+class Exclusions:
+    most: float = inf  # that a plan may cost
+    plans: list[Built] = field(default_factory=list)
+    squares: list[NDArray] = field(default_factory=list)  # positive semidefinite matrices, each from a refuted plan
+
+    @as_written()
+    def constraints(self, case: Case, lines: list[Circuits]) -> Constraints:
+        constraints = {f"not plan {k}": _differences(lines, built) >= 1 for k, built in enumerate(self.plans, 1)}
+        for k, matrix in enumerate(self.squares, 1):
+            constraints[f"squares {k}"] = _sum_of_squares(case, lines, matrix / np.abs(matrix).max()) >= 0
+        if self.most < inf:
+            constraints["cheaper than the best"] = rlt.between(None, investment(lines), self.most)
+        return constraints
+
+
+def _differences(lines: list[Circuits], built: Built) -> sp.Expr:
+    """The number of corridors in which ordered binaries differ from a plan."""
+    terms = []
+    for line in lines:
+        count, binaries = built[line.position], list(line.new)
+        terms += [1 - eta for eta in binaries[:count][-1:]] + binaries[count : count + 1]
+    return sp.Add(*terms)
+
+
+def _sum_of_squares(case: Case, lines: list[Circuits], matrix: NDArray) -> sp.Expr:
+    """At least Σ H_ij·v_i·v_j*, which no voltages make negative. It uses only products that NLACS has already.
+
+    So where no circuit is in service between two buses, their term gives way to its upper bound.
+    """
+    w, x = voltages(case)
+    in_service: dict[frozenset[int], sp.Expr] = {}
+    for line in sorted(lines, key=lambda line: line.corridor.existing):
+        in_service[frozenset((line.corridor.i, line.corridor.j))] = next(line.in_service)[1]
+    terms = []
+    for i, j in np.argwhere(np.triu(matrix)).tolist():
+        entry = complex(matrix[i, j]) * (1 if i == j else 2)
+        most = abs(entry) * case.buses[i].v_max * case.buses[j].v_max
+        if abs(entry) < NEGLIGIBLE:
+            terms.append(sp.Float(most))
+        elif i == j:
+            terms.append(entry.real * (w[i] ** 2 + x[i] ** 2))
+        else:
+            term = entry.real * (w[i] * w[j] + x[i] * x[j]) + entry.imag * (w[i] * x[j] - w[j] * x[i])
+            terms.append(most + in_service[frozenset((i, j))] * (term - most))
+    return sp.Add(*terms)

@@ -1,0 +1,112 @@
+"""Awkward grids, and the bounds and plans that they must give."""
+
+from dataclasses import replace
+from itertools import product
+from math import inf
+
+import numpy as np
+import pytest
+from sample_grids import random_grid, with_corridors, write_folder
+
+from rlt import RLTError
+from tep_models import check, load_case, plan
+from tep_models.operation.nearest import Operator
+
+
+def grid(tmp_path, buses, corridors):
+    header = "from,to,existing,max_new,x_pu,capacity_mw,cost\n"
+    return load_case(write_folder(tmp_path, "bus,pd_mw,pg_fixed_mw\n" + buses, header + corridors))
+
+
+def cheapest_by_trying_all(case, physics):
+    operator = Operator(case, physics)
+    plans = sorted(product(*(range(c.max_new + 1) for c in case.corridors)), key=case.cost_of)
+    return next((case.cost_of(built) for built in plans if operator.nearest(built).works), inf)
+
+
+def awkward(seed):
+    """A random grid with phase shifts, taps, angle limits, missing ratings and two kinds of circuit in a corridor."""
+    rng, case = np.random.default_rng(seed), random_grid(seed, buses=4, corridors=5)
+    changes = [{"shift": 0.05}, {"tap": 1.04}, {"angle_min": -0.08, "angle_max": 0.06}, {"capacity": inf}, {}]
+    corridors = [replace(c, **changes[k]) for c, k in zip(case.corridors, rng.permutation(5), strict=True)]
+    twin = replace(corridors[0], i=corridors[0].j, j=corridors[0].i, x=0.4, existing=0, max_new=1, cost=9.0)
+    return with_corridors(case, [*corridors, twin])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_dm_is_the_cheapest_plan_that_works(seed):
+    case = awkward(seed)
+    optimum = cheapest_by_trying_all(case, "dc")
+    assert plan(case, "dm").bound == plan(case, "nldc").bound == optimum
+    assert plan(case, "hybrid").bound <= plan(case, "ldc").bound <= optimum
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_ac_bound_is_above_a_plan_that_works(seed):
+    case = awkward(seed)
+    optimum = cheapest_by_trying_all(case, "ac")
+    result = plan(case, "nlac", time_limit=20)
+    assert result.cost == optimum
+    assert result.bound <= optimum
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_more_candidate_never_raises_the_optimum(seed):
+    case = random_grid(seed)
+    fewer = with_corridors(case, [*case.corridors[:-1], replace(case.corridors[-1], max_new=0)])
+    assert plan(case, "dm").bound <= plan(fewer, "dm").bound
+
+
+def test_the_direction_of_a_corridor_changes_nothing():
+    case = load_case("garver6")
+    turned = with_corridors(case, [replace(c, i=c.j, j=c.i) for c in case.corridors])
+    assert plan(turned, "dm").build == {"6-2": 4, "5-3": 1, "6-4": 2}
+    assert check(turned, "2-6:4,3-5,4-6:2").feasible
+
+
+def test_m_allows_a_long_way_round_to_a_bus_that_no_line_reaches(tmp_path):
+    case = grid(tmp_path, "a,0,100\nb,0,0\nc,100,0\n", "a,b,0,1,1,100,1\nb,c,0,1,1,100,1\na,c,0,1,0.001,100,50\n")
+    assert plan(case, "dm").build == {"a-b": 1, "b-c": 1}
+
+
+def test_a_load_that_nothing_reaches_is_named(tmp_path):
+    result = plan(grid(tmp_path, "a,0,100\nb,60,0\nfar,40,0\n", "a,b,0,1,0.1,100,1\n"))
+    assert (result.status, result.feasible, result.cost) == ("infeasible", False, None)
+    assert "40 MW of the load at bus far" in result.notes[0]
+
+
+def test_an_empty_bus_that_nothing_reaches_does_no_harm(tmp_path):
+    assert plan(grid(tmp_path, "a,0,60\nb,60,0\nfar,0,0\n", "a,b,0,1,0.1,100,1\n")).build == {"a-b": 1}
+
+
+@pytest.mark.parametrize("model", ["dm", "nldc"])
+def test_too_few_candidates_is_infeasible(tmp_path, model):
+    result = plan(grid(tmp_path, "a,0,300\nb,300,0\n", "a,b,1,1,0.1,100,1\n"), model)
+    assert (result.status, result.feasible) == ("infeasible", False)
+
+
+def test_series_compensation(tmp_path):
+    corridors = "a,b,1,1,0.3,100,5\nb,c,1,1,-0.1,100,1\na,c,0,2,0.2,100,4\n"
+    case = grid(tmp_path, "a,0,150\nb,0,0\nc,150,0\n", corridors)
+    assert plan(case, "dm").cost == cheapest_by_trying_all(case, "dc") == 4
+
+
+def test_two_kinds_of_circuit_are_kept_apart(tmp_path):
+    case = grid(tmp_path, "a,0,150\nb,150,0\n", "a,b,0,2,0.1,100,10\nb,a,0,1,0.05,200,15\n")
+    assert plan(case, "dm").build == {"b-a#2": 1}
+    assert (check(case, "a-b#2").feasible, check(case, "a-b#1").feasible) == (True, False)
+    with pytest.raises(RLTError, match="a-b#1 or b-a#2"):
+        check(case, "a-b")
+
+
+def test_a_nearly_zero_eta_carries_no_flow(tmp_path):
+    case = grid(tmp_path, "a,0,0.01\nb,0.01,0\n", "a,b,0,1,0.00001,1e9,10\na,b,0,1,0.1,1e9,20\n")
+    result = plan(case, "dm")
+    assert (result.cost, result.bound, result.feasible) == (10, 10, True)
+
+
+def test_a_dispatch_that_misses_the_load_gives_both_totals(tmp_path):
+    case = grid(tmp_path, "a,0,90\nb,100,0\n", "a,b,1,1,0.1,100,1\n")
+    for attempt in (lambda: plan(case), lambda: check(case, "")):
+        with pytest.raises(RLTError, match=r"generates 90 MW, but the load is 100 MW"):
+            attempt()
