@@ -6,12 +6,13 @@ from collections.abc import Iterable, Mapping
 
 from rlt import RLTError
 from tep_models.case import Built, Case
+from tep_models.cases.sheet import clean
 
 
 def parse_build(case: Case, build: str | Mapping[str, int]) -> Built:
     if not isinstance(build, str):
         return count_circuits(case, build.items())
-    items = [item.strip() for item in next(csv.reader([" ".join(build.split())], skipinitialspace=True))]
+    items = [item.strip() for item in next(csv.reader([clean(build)], skipinitialspace=True))]
     counted = [(re.fullmatch(r"(.+?) ?: ?([0-9]{1,9})", item), item) for item in items if item]
     return count_circuits(case, [(match[1], int(match[2])) if match else (item, 1) for match, item in counted])
 
@@ -20,7 +21,7 @@ def count_circuits(case: Case, additions: Iterable[tuple[str, int]]) -> Built:
     spellings = _spellings(case)
     built: dict[int, int] = {}
     for name, count in additions:
-        position = _corridor(case, name, spellings.get(name, []))
+        position = _corridor(case, name, spellings.get(clean(name), []))
         most = case.corridors[position].max_new
         if position in built:
             raise RLTError(f"corridor {name} is listed twice. Give it once, as in {name}:2.")

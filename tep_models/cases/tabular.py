@@ -26,11 +26,13 @@ def read_folder(folder: Path) -> Case:
 
 def from_sheets(name: str, buses: Sheet, corridors: Sheet) -> Case:
     positions = bus_positions(buses, "bus")
+    _refuse_totals(buses, corridors)
+    ac = corridors.has("r_pu")
     return Case(
         name=name,
         buses=tuple(_bus(row) for row in buses),
         generators=tuple(_generator(position, row) for position, row in enumerate(buses)),
-        corridors=tuple(_corridor(row, positions) for row in corridors),
+        corridors=tuple(_corridor(row, positions, ac) for row in corridors),
         dispatches=_dispatches(buses),
         base_mva=BASE_MVA,
         notes=(*_unread(buses), *_unread(corridors)),
@@ -39,7 +41,7 @@ def from_sheets(name: str, buses: Sheet, corridors: Sheet) -> Case:
 
 def bus_name(text: str) -> BusName:
     """A whole number, even if a spreadsheet wrote it as 7.0, or else the text as it is."""
-    whole = re.fullmatch(r"(0|[1-9][0-9]{0,14})([.,]0+)?", text)
+    whole = re.fullmatch(r"(0|[1-9][0-9]{0,14})([.,]00?)?", text)
     return int(whole[1]) if whole else text
 
 
@@ -88,6 +90,13 @@ def _file(folder: Path, name: str) -> Path:
     return path if path.exists() else next((p for p in sorted(folder.glob("*")) if p.name.lower() == name), path)
 
 
+def _refuse_totals(buses: Sheet, corridors: Sheet) -> None:
+    joined = {row.text(end) for row in corridors for end in ("from", "to")}
+    for row in buses:
+        if row.text("bus") not in joined and re.search(r"(?i)total|^sum\b", row.text("bus")):
+            raise row.error("bus", f'"{row.text("bus")}" looks like a row of totals, not a bus. Delete the row.')
+
+
 def _power(row: Row, column: str) -> float:
     return row.number(column, 0.0) / BASE_MVA
 
@@ -117,7 +126,7 @@ def _dispatches(buses: Sheet) -> dict[str, tuple[tuple[float, float], ...]]:
     return dispatches
 
 
-def _corridor(row: Row, positions: dict[BusName, int]) -> Corridor:
+def _corridor(row: Row, positions: dict[BusName, int], ac: bool) -> Corridor:
     i, j = find_ends(row, "from", "to", positions)
     max_new = row.count("max_new")
     if row.number("x_pu") == 0:
@@ -127,7 +136,7 @@ def _corridor(row: Row, positions: dict[BusName, int]) -> Corridor:
         j,
         existing=row.count("existing"),
         max_new=max_new,
-        r=row.number("r_pu") if row.text("r_pu") else None,
+        r=row.number("r_pu") if ac else None,
         x=row.number("x_pu"),
         charging=row.number("b_shunt_pu", 0.0),
         capacity=_capacity(row),

@@ -109,7 +109,7 @@ def _json_entries(path: Path) -> list[tuple[str, tuple[Any, ...]]]:
 
 def _require_version(path: Path, version: Any) -> None:
     if version != FORMAT_VERSION:
-        raise RLTError(f"{path}: its format_version is {version!r}, and this tep reads {FORMAT_VERSION}. Upgrade tep.")
+        raise RLTError(f"{path}: its format_version is {version!r}, and this tep reads only {FORMAT_VERSION}.")
 
 
 def _as_text(name: str) -> str:

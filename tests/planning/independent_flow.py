@@ -47,24 +47,9 @@ def power_flow(case, in_service, live, check):
         loads[line.j] -= delivered + 1j * setting.get("q_to_mvar", 0)
     sources = sorted({g.bus for g in case.generators if g.p_max or g.q_max > g.q_min} & set(live))
     slack = max(sources, key=lambda i: points[i]["pg_mw"])
-    bus = [
-        [
-            i + 1,
-            SLACK if i == slack else PV if i in sources else PQ,
-            loads[i].real,
-            loads[i].imag,
-            case.buses[i].shunt.real * base,
-            case.buses[i].shunt.imag * base,
-            1,
-            1,
-            0,
-            230,
-            1,
-            2,
-            0,
-        ]
-        for i in live
-    ]
+    kinds = dict.fromkeys(sources, PV) | {slack: SLACK}
+    drawn = np.array([loads, [bus.shunt * base for bus in case.buses]]).T.copy().view(float)  # Pd, Qd, Gs, Bs
+    bus = [[i + 1, kinds.get(i, PQ), *drawn[i], 1, 1, 0, 230, 1, 2, 0] for i in live]
     gen = [[i + 1, points[i]["pg_mw"], 0, 1e5, -1e5, points[i]["vm_pu"], base, 1, 1e5, 0] + [0] * 11 for i in sources]
     branch = [
         [c.i + 1, c.j + 1, c.r or 0, c.x, c.charging, 0, 0, 0, c.tap, np.degrees(c.shift), 1, -360, 360]

@@ -96,6 +96,8 @@ def test_optional_figures(tmp_path):
         ("0.02,0.2,", "0.02,0,", r"row 3, column x_pu"),
         (",60,", ",0,", r"row 3, column capacity_mw: .*unlimited"),
         (",12.5", ",-1", r"row 3, column cost: -1 is negative"),
+        ("0.02,0.2,", ",0.2,", r"row 3, column r_pu: the cell is empty"),
+        ("\n7,50", "\nTotal,170.5,30,0,0,0,0\n7,50", r"row 4, column bus: .* a row of totals"),
         (BUSES, "", r"buses.csv: no row names the columns"),
     ],
 )
