@@ -157,7 +157,23 @@ class _Pairing:
         )
         base, factor = shared.nonzero()
         base, factor = rows[base], self.usable[factor]
+        (first, sure), (second, also_sure) = map(self._continuous_lead, (bases.polynomials, self.factors))
+        possible = ~(sure[base] & also_sure[factor]) | self.scope.holds(monomials.times(first[base], second[factor]))
+        base, factor = base[possible], factor[possible]
         return np.array([base, factor])[:, factor >= bases.factors[base, -1]]
+
+    def _continuous_lead(self, polynomials: Polynomials) -> tuple[NDArray, NDArray]:
+        """The leading monomial in the other variables, and whether it is there with every binary at 1.
+
+        Where that holds for two factors, their product keeps the product of those monomials.
+        """
+        binary, matrix = self.problem.binary, polynomials.matrix
+        weight = np.where(binary, 0, self.weights[0])
+        lead = leading(polynomials, weight)
+        lead = np.sort(np.where(binary[lead], 0, lead), axis=1)
+        score, row = weight[polynomials.table.monomials].sum(axis=1)[matrix.indices], owners(matrix.indptr)
+        total = np.bincount(row, matrix.data * (score >= weight[lead].sum(axis=1)[row] - 1e-10), len(lead))
+        return lead, abs(total) > 1e-9 * (abs(matrix) @ np.ones(matrix.shape[1]))
 
     def binaries(self, bases: Bases) -> NDArray:
         """(2, pairs) a base with a nonlinear factor, and x or 1 - x for a binary x: these too can cancel terms."""

@@ -24,7 +24,7 @@ MOST_ROUNDS = 300
 STALL_ROUNDS, STALL = 8, 2e-4  # stop when that many rounds add this share of what all the rounds have gained
 MOST_EFFORT = 3e10  # simplex iterations times non-zeros: about a minute
 IDLE_ROUNDS = 3  # a cut that has been slack for this long is dropped
-FAR = 1e6  # while the LP is unbounded, cuts come from its solution within this box
+NEAR, FAR = 8.0, 1e7  # while the LP is unbounded, cuts come from its solution in a box that grows between these
 IN_SPAN = 1e-12
 
 
@@ -95,6 +95,7 @@ class CuttingPlanes:
         self.milp = replace(self.scaling.apply(relaxation.milp), integrality=0 * relaxation.milp.integrality)
         self.highs = highs.load(self.milp, highs.instance(solver="simplex"))
         self.rows, self.names, self.idle = separator.span[:0] @ separator.inverse, list[str](), np.zeros(0, int)
+        self.reach, self.unbounded = NEAR, False
         self.every = np.arange(len(self.milp.c), dtype=np.int32)
 
     def found(self) -> Cuts:
@@ -118,6 +119,13 @@ class CuttingPlanes:
             y = self._solve(lower, upper, clock)
             if y is None:
                 break
+            if self.unbounded:
+                rows, names = self.separator.cuts(y)
+                self.add(rows, names)
+                self.reach *= 1.5 if names else 8
+                if self.reach > FAR:
+                    break
+                continue
             values.append(self.relaxation.milp.c @ y)
             effort += self.highs.getInfoValue("simplex_iteration_count")[1] * (self.milp.A.nnz + self.rows.nnz)
             self.idle = np.where(self.rows @ np.r_[1.0, y] > VIOLATED, self.idle + 1, 0)
@@ -129,7 +137,8 @@ class CuttingPlanes:
             self.add(rows, names)
 
     def _solve(self, lower: NDArray, upper: NDArray, clock: Clock) -> NDArray | None:
-        for reach in (math.inf, FAR):
+        for reach in (math.inf, self.reach):
+            self.unbounded = reach < math.inf
             box = np.maximum(lower, np.minimum(upper, 0) - reach), np.minimum(upper, np.maximum(lower, 0) + reach)
             self.highs.changeColsBounds(len(lower), self.every, *box)
             model = Model.kTimeLimit if clock.expired else highs.run(self.highs, clock)
@@ -149,7 +158,7 @@ class CuttingPlanes:
 def _stalled(values: list[float]) -> bool:
     if len(values) <= STALL_ROUNDS:
         return False
-    start = max(values[0], values[-1] - max(abs(values[-1]), 1.0))  # an artificial box must not count as a gain
+    start = max(values[0], values[-1] - max(abs(values[-1]), 1.0))
     return values[-1] - values[-1 - STALL_ROUNDS] <= STALL * (values[-1] - start) and (
         values[-1] > values[0] or len(values) > 4 * STALL_ROUNDS
     )

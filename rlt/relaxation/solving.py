@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +14,15 @@ from rlt.model.problem import Problem
 from rlt.model.propagation import Propagator
 from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.lifting import Lifting
-from rlt.solvers import highs
+from rlt.solvers import cautious, highs
 from rlt.solvers.clock import Clock
 from rlt.solvers.milp import Milp, Outcome, Status
 from rlt.solvers.safe import is_short, safe_bound
 from rlt.solvers.scaling import Scaling
-from rlt.solvers.strategy import CAREFUL, solve_lp
+from rlt.solvers.strategy import AGREEMENT, SECOND_TRIES, solve_lp
 
-AGREEMENT = 1e-7  # relative: an LP whose safe bound is further than this below its value is solved again, carefully
+RECHECKED_NONZEROS = 2_000  # a smaller MILP that is called infeasible is solved again without presolve
+RETRIED_NONZEROS = 100_000  # a larger LP gets only one second try
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +36,17 @@ class Conditioned:
 
     @cached_property
     def milp(self) -> Milp:
-        """With the bounds that the rows imply for lifted columns, which let the dual simplex start at once."""
+        integrality = np.zeros_like(self.lifting.milp.integrality)
+        integrality[: len(self.problem.variables)] = self.problem.integer & (not self.continuous)
+        return replace(self.lifting.milp, integrality=integrality)
+
+    @property
+    def _implied(self) -> intervals.Interval:
+        """Column bounds that change nothing, because the bound products imply them."""
         lifting, problem = self.lifting, self.lifting.problem
         ranges = lifting.ranges(problem.lower, problem.upper, lifted=True)
         boxed = lifting.covered & np.isfinite(ranges[1] - ranges[0])
-        boxed[: len(problem.variables)] = False
-        integrality = np.zeros_like(lifting.milp.integrality)
-        integrality[: len(problem.variables)] = self.problem.integer & (not self.continuous)
-        lower = np.where(boxed, ranges[0], lifting.milp.col_lower)
-        upper = np.where(boxed, ranges[1], lifting.milp.col_upper)
-        return replace(lifting.milp, col_lower=lower, col_upper=upper, integrality=integrality)
+        return np.where(boxed, ranges[0], self.milp.col_lower), np.where(boxed, ranges[1], self.milp.col_upper)
 
     @cached_property
     def scaling(self) -> Scaling:
@@ -62,23 +65,23 @@ class Conditioned:
             return Outcome(Status.INFEASIBLE, math.inf)
         if solver.lower() != "highs":
             return self._proved(self._by_pulp(solver, clock, gap))
-        first = None
-        for careful in (False, True):
+        best, reason = None, ""
+        for options in (None, *SECOND_TRIES):
             try:
-                outcome = self._by_highs(clock, gap, progress, careful)
+                outcome = self._by_highs(clock, gap, progress, options)
             except highs.Failure as failure:
-                if first is not None:
-                    return first
-                if careful:
-                    raise RLTError(f"HiGHS could not solve the relaxation: {failure}. Rescale the program.") from None
+                reason = str(failure)
                 continue
             proved = self._proved(outcome)
-            if first is not None and first.status == Status.OPTIMAL and first.bound > proved.bound:
-                return first
-            if proved.bound >= outcome.bound - AGREEMENT * max(1, abs(proved.bound)) and not self._doubtful(outcome):
-                return proved
-            first = proved
-        return proved
+            agrees = proved.bound >= outcome.bound - AGREEMENT * max(1, abs(proved.bound))
+            settled = agrees and (options is not None or not self._doubtful(outcome))
+            if best is None or best.status != Status.OPTIMAL or best.bound < proved.bound < math.inf:
+                best = proved
+            if settled or clock.expired or (options is not None and self.milp.A.nnz > RETRIED_NONZEROS):
+                break
+        if best is None:
+            raise RLTError(f"HiGHS could not solve the relaxation: {reason}. Rescale the program, or lower the order.")
+        return best
 
     def _by_pulp(self, solver: str, clock: Clock, gap: float) -> Outcome:
         from rlt.solvers import pulp_adapter
@@ -87,7 +90,9 @@ class Conditioned:
         outcome = self.scaling.undo(pulp_adapter.solve(self.scaling.apply(self.milp), solver, limit, gap))
         return replace(outcome, status=Status.INTERRUPTED) if clock.interrupted else outcome
 
-    def _by_highs(self, clock: Clock, gap: float, progress: highs.Progress | None, careful: bool) -> Outcome:
+    def _by_highs(
+        self, clock: Clock, gap: float, progress: highs.Progress | None, options: dict[str, Any] | None
+    ) -> Outcome:
         if clock.expired:
             return Outcome(clock.status, -math.inf)
         milp, cost = self.scaling.apply(self.milp), self.scaling.cost
@@ -96,19 +101,23 @@ class Conditioned:
             if progress is not None:
                 progress(max(bound / cost, self.interval_bound), None if value is None else value / cost)
 
-        if milp.integrality.any():
-            options = {"presolve": "off"} if careful else {}
-            return self.scaling.undo(
-                highs.solve(milp, clock, gap, report, mip_abs_gap=min(gap, 1e-6) * cost, **options)
-            )
-        return self.scaling.undo(
-            highs.solve(milp, clock, 0, report, **CAREFUL) if careful else solve_lp(milp, clock, report)
-        )
+        if not milp.integrality.any() and options is None:
+            outcome = solve_lp(milp, self._implied, clock, report)
+        elif not milp.integrality.any():
+            outcome = highs.solve(milp, clock, 0, report, **options or {})
+        elif cautious.needs_caution(milp, ranges := self.scaling.ranges(self._ranges(math.inf))):
+            outcome = cautious.solve(milp, ranges, clock, gap, report)
+        else:
+            presolve = "choose" if options is None else "off"
+            outcome = highs.solve(milp, clock, gap, report, mip_abs_gap=min(gap, 1e-6) * cost, presolve=presolve)
+        return self.scaling.undo(outcome)
 
     def _doubtful(self, outcome: Outcome) -> bool:
         """Whether a claim of infeasibility comes without a proof."""
         if outcome.status != Status.INFEASIBLE:
             return False
+        if self.milp.integrality.any():
+            return self.milp.A.nnz < RECHECKED_NONZEROS
         return (
             outcome.duals is None
             or not safe_bound(self.milp, outcome.duals, self._ranges(math.inf), ray=True).value > 0

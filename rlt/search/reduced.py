@@ -9,9 +9,13 @@ from numpy.typing import NDArray
 
 from rlt.algebra.polynomials import Polynomials, products
 from rlt.algebra.terms import Terms
-from rlt.model.problem import Problem
+from rlt.model.problem import FEASIBLE, Problem
 from rlt.model.statement import Variable
 from rlt.solvers.safe import ROUNDING
+
+# Data typed to ten digits can make redundant equalities contradict each other by this much, relative to their terms.
+# Points there pass the feasibility check, so no node may be dropped for so small a contradiction.
+DATA_PRECISION = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +45,11 @@ class Reduced:
         return marks[1:]
 
     def error(self, reach: NDArray | None = None) -> NDArray:
-        """(rows,) how far rounding may have taken each from the exact one, where no variable exceeds its reach."""
-        return ROUNDING * self.sizes.values(finite_reach(self.lower, self.upper) if reach is None else reach)
+        """(rows,) the allowance for rounding, ours and the data's, where no variable exceeds its reach."""
+        sizes = self.sizes.values(finite_reach(self.lower, self.upper) if reach is None else reach)
+        allowance = np.minimum(DATA_PRECISION * sizes, FEASIBLE / 10)
+        allowance[0] = 0
+        return ROUNDING * sizes + allowance
 
     def problem(self, lower: NDArray, upper: NDArray) -> Problem:
         """The same rows over another box, for choosing and forming products. Only binaries are marked integer."""

@@ -15,6 +15,7 @@ from rlt.solvers.milp import Milp, Outcome, Status
 Progress = Callable[[float, float | None], None]  # the bound, and the best solution's value
 Model = highspy.HighsModelStatus
 ROWWISE, MINIMIZE, FEASIBLE = 2, 1, 2
+NEARLY = 1e-6  # an LP solution that only just misses HiGHS's tolerances is kept; its multipliers are checked anyway
 
 OPTIONS = {
     "output_flag": False,
@@ -95,6 +96,7 @@ def watch(highs: Any, clock: Clock, progress: Progress | None = None) -> None:
 
     highs.cbSimplexInterrupt.subscribe(check)
     highs.cbIpmInterrupt.subscribe(tick)
+    highs.cbPdlpInterrupt.subscribe(tick)
     highs.cbMipInterrupt.subscribe(report)
 
 
@@ -111,11 +113,13 @@ def outcome(highs: Any, clock: Clock, integer: bool = False) -> Outcome:
         return Outcome(Status.INFEASIBLE, math.inf, duals=np.asarray(highs.getDualRay()[2]) if has_ray else None)
     if model == Model.kUnbounded:
         return Outcome(Status.UNBOUNDED, -math.inf)
-    if model not in (Model.kOptimal, Model.kTimeLimit, Model.kInterrupt, Model.kSolutionLimit):
-        raise Failure(f"it stopped with the status {highs.modelStatusToString(model)!r}")
     info, solution, optimal = highs.getInfo(), highs.getSolution(), model == Model.kOptimal
+    if model == Model.kUnknown and not integer and solution.value_valid and solution.dual_valid:
+        optimal = max(info.max_primal_infeasibility, info.primal_dual_objective_error) <= NEARLY
+    if not optimal and model not in (Model.kTimeLimit, Model.kInterrupt, Model.kIterationLimit):
+        raise Failure(f"it stopped with the status {highs.modelStatusToString(model)!r}")
     y = np.array(solution.col_value) if optimal or info.primal_solution_status == FEASIBLE else None
-    duals = np.array(solution.row_dual) if solution.dual_valid and not integer else None
+    duals = np.array(solution.row_dual) if len(solution.row_dual) == highs.getNumRow() and not integer else None
     bound = info.mip_dual_bound if integer else info.objective_function_value if optimal else -math.inf
     if integer and not optimal and (info.mip_node_count < 0 or not bound < math.inf):
         bound = -math.inf

@@ -46,6 +46,9 @@ class Scaling:
             col_upper=milp.col_upper * self.columns,
         )
 
+    def ranges(self, ranges: tuple[NDArray, NDArray]) -> tuple[NDArray, NDArray]:
+        return ranges[0] * self.columns, ranges[1] * self.columns
+
     def undo(self, outcome: Outcome) -> Outcome:
         y = None if outcome.y is None else outcome.y / self.columns
         duals = None if outcome.duals is None else outcome.duals * self.rows / self.cost
