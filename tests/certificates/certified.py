@@ -1,0 +1,53 @@
+"""Small programs, and short ways to certify and to verify them."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+from click.testing import CliRunner
+
+import rlt
+from _rlt_io.terminal import Commands
+from rlt.certificate.of_relaxation import write_certificate
+from rlt.certificate.of_search import solve_with_certificate
+from rlt.cli.verify import verdict_on, verify
+
+MIXED = Path(__file__).with_name("mixed.pip")
+STORED = Path(__file__).with_name("mixed-version-1.json")  # never written again: every release must accept it
+
+
+def read(folder, text, name="model.pip"):
+    (folder / name).write_text(text)
+    return rlt.read(folder / name)
+
+
+def relaxed(program, folder, cuts=False, **options):
+    """The relaxation's own result, the line for the user, and the verdict on the file if there is one."""
+    relaxation, path = rlt.relax(program, continuous=True, **options), folder / "relaxed.json"
+    relaxation = relaxation.tighten() if cuts else relaxation
+    path.unlink(missing_ok=True)
+    line = write_certificate(relaxation, path, None)
+    return relaxation.solve(), line, verdict_on(program, str(path)) if path.exists() else None
+
+
+def searched(program, folder, time_limit=None, progress=None):
+    path = folder / "searched.json"
+    path.unlink(missing_ok=True)
+    solution, line = solve_with_certificate(program, path, 1e-4, time_limit, progress)
+    return solution, line, verdict_on(program, str(path)) if path.exists() else None
+
+
+def proved(verdict):
+    assert verdict["valid"], verdict["message"]
+    return Fraction(verdict["exact_bound"])
+
+
+def run_verify(model, certificate, *options):
+    return CliRunner().invoke(
+        Commands(commands=[verify]), ["verify", str(model), str(certificate), *options], catch_exceptions=False
+    )
+
+
+def verdict_on_document(program, document, folder):
+    (folder / "edited.json").write_text(json.dumps(document))
+    return verdict_on(program, str(folder / "edited.json"))
