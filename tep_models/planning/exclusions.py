@@ -1,7 +1,7 @@
 """What the search has learnt, as constraints for a binary model: plans not to propose again, and sums of squares."""
 
-from dataclasses import dataclass, field
-from math import inf
+from dataclasses import dataclass, field, replace
+from math import floor, inf
 
 import numpy as np
 import sympy as sp
@@ -21,9 +21,18 @@ class Exclusions:
     plans: list[Built] = field(default_factory=list)
     squares: list[NDArray] = field(default_factory=list)  # positive semidefinite matrices, each from a refuted plan
 
+    def affordable(self, case: Case) -> Case:
+        """The case without the circuits that alone would cost too much."""
+        corridors = (
+            replace(c, max_new=max(0, floor(self.most / c.cost))) if c.cost * c.max_new > max(0, self.most) else c
+            for c in case.corridors
+        )
+        return replace(case, corridors=tuple(corridors))
+
     @as_written()
     def constraints(self, case: Case, lines: list[Circuits]) -> Constraints:
-        constraints = {f"not plan {k}": _differences(lines, built) >= 1 for k, built in enumerate(self.plans, 1)}
+        plans = [built for built in self.plans if case.cost_of(built) <= self.most]
+        constraints = {f"not plan {k}": _differences(lines, built) >= 1 for k, built in enumerate(plans, 1)}
         for k, matrix in enumerate(self.squares, 1):
             constraints[f"squares {k}"] = _sum_of_squares(case, lines, matrix / np.abs(matrix).max()) >= 0
         if self.most < inf:
@@ -53,7 +62,7 @@ def _sum_of_squares(case: Case, lines: list[Circuits], matrix: NDArray) -> sp.Ex
     for i, j in np.argwhere(np.triu(matrix)).tolist():
         entry = complex(matrix[i, j]) * (1 if i == j else 2)
         most = abs(entry) * case.buses[i].v_max * case.buses[j].v_max
-        if abs(entry) < NEGLIGIBLE:
+        if abs(entry) < NEGLIGIBLE or (i != j and frozenset((i, j)) not in in_service):
             terms.append(sp.Float(most))
         elif i == j:
             terms.append(entry.real * (w[i] ** 2 + x[i] ** 2))

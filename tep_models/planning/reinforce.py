@@ -3,7 +3,6 @@
 import random
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 from math import inf
 
 from numpy.typing import NDArray
@@ -17,7 +16,6 @@ from tep_models.planning.routes import Route, promising_routes
 
 STALLED = 0.02  # comparing plans needs their violations to a few percent only
 TRIALS = 12  # routes tried for each one that is added
-REMEMBERED_PLANS = 50_000
 PATIENCE = 20  # exchanges without a gain, for each circuit of the best plan
 MOST_REMOVED = 4  # corridors in one exchange
 DETOUR = 1.03  # exchanges go on from a plan that costs this much of the best, to get out of a local minimum
@@ -41,7 +39,7 @@ class Reinforcer:
         self.state: NDArray | None = None  # the operating point of the best plan
         self._operator = Operator(case, physics)
         self._random = random.Random(0)
-        self._try = lru_cache(REMEMBERED_PLANS)(self._operate)
+        self._trials: dict[Built, Trial] = {}
 
     def confirm(self, built: Built) -> bool:
         """Whether a thorough search finds an operating point for this plan."""
@@ -58,10 +56,15 @@ class Reinforcer:
         if repaired is not None:
             self._prune(repaired, clock)
 
-    def improve(self, bound: float, clock: Clock) -> None:
+    def near_misses(self) -> list[Built]:
+        """The plans tried that are cheaper than the best but were not seen to work, the least violated first."""
+        cheaper = [built for built in self._trials if self.case.cost_of(built) < self.cost]
+        return sorted(cheaper, key=lambda built: self._trials[built].violation)
+
+    def improve(self, bound: float, clock: Clock, patience: int = PATIENCE) -> None:
         """Take a few circuits out and repair the plan without them, until that stops paying or meets the bound."""
         current, failures = self.best, 0
-        while current and self.best and self.cost > bound and failures < PATIENCE * sum(self.best):
+        while current and self.best and self.cost > bound and failures < patience * sum(self.best):
             if clock.expired:
                 break
             clock.report("exchanging circuits", bound, self.cost)
@@ -111,10 +114,12 @@ class Reinforcer:
             if built == before:
                 return built
 
-    def _operate(self, built: Built) -> Trial:
-        reading = self._operator.nearest(built, stalled=STALLED)
-        self._remember(built, reading)
-        return Trial(reading.works, reading.violation, self._operator.bus_prices)
+    def _try(self, built: Built) -> Trial:
+        if built not in self._trials:
+            reading = self._operator.nearest(built, stalled=STALLED)
+            self._remember(built, reading)
+            self._trials[built] = Trial(reading.works, reading.violation, self._operator.bus_prices)
+        return self._trials[built]
 
     def _remember(self, built: Built, reading: Reading) -> None:
         if reading.works and (cost := self.case.cost_of(built)) < self.cost:

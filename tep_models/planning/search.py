@@ -1,6 +1,5 @@
 """The stages of planning. They share one bound and one best plan, which are valid whenever a stage is cut short."""
 
-import time
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil, gcd, inf, lcm
@@ -16,7 +15,8 @@ from tep_models.planning.reinforce import Reinforcer
 GAP = 1e-6  # relative: the MILP solver's own, so a cost this close to the bound has met it
 RELAXATION_SHARE = 0.5  # of the time, when reinforcement is to follow
 FIRST_PLAN_SHARE, FIRST_PLAN_SECONDS = 0.1, 30.0  # for the relaxed plan that the nonlinear models start from
-EXCHANGE_SHARE, EXCHANGE_FACTOR = 0.3, 3.0  # then exchanges get this share, and this multiple of the time so far
+EXCHANGE_SHARE, EXCHANGE_PATIENCE = 0.15, 3  # exchanges are brief there, as the MILP finds what they miss
+NEAR_MISSES = 16  # plans refuted before the first MILP; more make it larger without saving it a round
 BOUND_SHARE = 0.95  # the rest is kept for the last plan that the MILP proposes
 
 
@@ -46,11 +46,10 @@ class Search:
         self.plans.improve(self.bound if self.formulation.limit.is_relaxation else 0.0, clock)
 
     def solve_nonlinear(self, clock: Clock) -> None:
-        started = time.monotonic()
         linear = replace(self.formulation, group=None, limit=replace(self.formulation.limit, circle=False))
         self.relax(clock.share(FIRST_PLAN_SHARE, FIRST_PLAN_SECONDS), linear)
         self._repair(self.relaxed, clock)
-        self.plans.improve(self.bound, clock.share(EXCHANGE_SHARE, EXCHANGE_FACTOR * (time.monotonic() - started)))
+        self.plans.improve(self.bound, clock.share(EXCHANGE_SHARE), EXCHANGE_PATIENCE)
         self.close_gap(clock)
 
     def close_gap(self, clock: Clock) -> None:
@@ -59,12 +58,17 @@ class Search:
         A plan that was excluded without a proof that it cannot work is in doubt, and holds the bound at its cost.
         """
         exclusions = Exclusions()
+        if self.formulation.model.physics == "ac" and not self.closed:
+            for built in self.plans.near_misses()[:NEAR_MISSES]:
+                exclusions.plans += [built] if self._refuted(built, exclusions, clock) else []
         doubted: list[Built] = []
         others = self.bound  # the bound on the plans that are not excluded
         while others < self.plans.cost * (1 - GAP) and not clock.expired:
             ceiling = min([self.plans.cost, *map(self.case.cost_of, doubted)])
             exclusions.most = self.plans.cost - self._cost_step / 2
-            outcome = self.formulation.solve(self.case, self._showing(clock.share(BOUND_SHARE), ceiling), exclusions)
+            outcome = self.formulation.solve(
+                exclusions.affordable(self.case), self._showing(clock.share(BOUND_SHARE), ceiling), exclusions
+            )
             others = max(others, self._rounded_up(outcome.bound))
             self._take(outcome, ceiling)
             if outcome.built is not None:
