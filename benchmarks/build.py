@@ -32,7 +32,11 @@ def ring_seconds(relaxation: rlt.Relaxation, variables: int, order: int) -> floa
     factors = [factor for x, lower, upper in sides for factor in (x - lower, upper - x)]
     rng = random.Random(0)
     sample = [rng.choices(factors, k=order) for _ in range(SAMPLE)]
-    return best_seconds(lambda: [math.prod(chosen[1:], start=chosen[0]) for chosen in sample]) * relaxation.A.shape[0] / SAMPLE
+    return (
+        best_seconds(lambda: [math.prod(chosen[1:], start=chosen[0]) for chosen in sample])
+        * relaxation.A.shape[0]
+        / SAMPLE
+    )
 
 
 def load(r: rlt.Relaxation) -> None:
@@ -52,7 +56,9 @@ def dense(variables: int, order: int) -> None:
     matrix = relaxation.A
     size = matrix.data.nbytes + matrix.indices.nbytes + matrix.indptr.nbytes
     ring, loading = ring_seconds(relaxation, variables, order), best_seconds(lambda: load(relaxation))
-    print(f"{f'({variables}, {order})':>10}{matrix.nnz:12,}{seconds:9.3f}{ring / seconds:14.0f}{seconds / loading:14.2f}{peak / size:14.2f}")
+    print(
+        f"{f'({variables}, {order})':>10}{matrix.nnz:12,}{seconds:9.3f}{ring / seconds:14.0f}{seconds / loading:14.2f}{peak / size:14.2f}"
+    )
 
 
 def chain_seconds(length: int) -> float:
@@ -60,7 +66,9 @@ def chain_seconds(length: int) -> float:
     objective = sp.Add(*(x[k] * x[k + 1] * (k % 7 - 3) + x[k] for k in range(length - 1)))
     constraints = [rlt.between(None, x[k] * x[k + 1] + x[k + 1] * x[k + 2] + x[k], 2) for k in range(length - 2)]
     bounds = dict.fromkeys(x, (-1, 2))
-    return best_seconds(lambda: rlt.relax(rlt.Program(minimize=objective, subject_to=constraints, bounds=bounds), 2, "support"))
+    return best_seconds(
+        lambda: rlt.relax(rlt.Program(minimize=objective, subject_to=constraints, bounds=bounds), 2, "support")
+    )
 
 
 def main() -> None:
@@ -68,7 +76,9 @@ def main() -> None:
     for shape in SHAPES:
         dense(*shape)
     small, large = chain_seconds(3000), chain_seconds(30000)
-    print(f"reading and relaxing a chain: 3,000 variables {small:.2f} s, 30,000 {large:.2f} s, ratio {large / small:.1f}")
+    print(
+        f"reading and relaxing a chain: 3,000 variables {small:.2f} s, 30,000 {large:.2f} s, ratio {large / small:.1f}"
+    )
 
 
 if __name__ == "__main__":

@@ -39,9 +39,20 @@ def instances(words: list[str]) -> list[Instance]:
     if not FOLDER.is_dir():
         sys.exit(f"the public instances are not in {FOLDER}")
     with (FOLDER / "reference.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if not words or any(w in row["name"] or w == row["family"] for w in words)]
+        rows = [
+            row
+            for row in csv.DictReader(file)
+            if not words or any(w in row["name"] or w == row["family"] for w in words)
+        ]
     return [
-        Instance(r["name"], r["family"], int(r["integers"]), int(r["degree"]), 1 if r["sense"] == "min" else -1, float(r["optimum"]))
+        Instance(
+            r["name"],
+            r["family"],
+            int(r["integers"]),
+            int(r["degree"]),
+            1 if r["sense"] == "min" else -1,
+            float(r["optimum"]),
+        )
         for r in rows
     ]
 
@@ -50,7 +61,13 @@ def dense_program(variables: int, degree: int, seed: int = 0) -> Program:
     """Every monomial up to the degree, with random coefficients, on a random box that has 0 at no corner."""
     rng = np.random.default_rng(seed)
     monomials = [m for k in range(1, degree + 1) for m in combinations_with_replacement(range(variables), k)]
-    objective = dict(zip(monomials, (rng.integers(1, 100, len(monomials)) * rng.choice([-1, 1], len(monomials))).tolist(), strict=True))
+    objective = dict(
+        zip(
+            monomials,
+            (rng.integers(1, 100, len(monomials)) * rng.choice([-1, 1], len(monomials))).tolist(),
+            strict=True,
+        )
+    )
     box = [Variable(f"x{k}", -int(rng.integers(1, 3)), int(rng.integers(1, 3))) for k in range(variables)]
     return program_of(Statement(box, "minimize", objective, []))
 

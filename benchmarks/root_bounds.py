@@ -18,11 +18,16 @@ def main(words: list[str]) -> None:
         relaxation = rlt.relax(rlt.read(instance.path))
         result = relaxation.solve(time_limit=max(0, TIME_LIMIT - (time.monotonic() - start)))
         gap, seconds = instance.gap(result.bound), time.monotonic() - start
-        print(f"{instance.name:28}{relaxation.A.shape[0]:9,}{result.status:>12}{result.bound:18.8g}{gap:12.2%}{seconds:9.2f}", flush=True)
+        print(
+            f"{instance.name:28}{relaxation.A.shape[0]:9,}{result.status:>12}{result.bound:18.8g}{gap:12.2%}{seconds:9.2f}",
+            flush=True,
+        )
         exact += abs(gap) <= 1e-4
         if not -TOLERANCE <= gap < math.inf:
             faults.append(instance.name)
-    print(f"{len(chosen) - len(faults)} of {len(chosen)} bounds are finite and valid; {exact} are within 1e-4 of the optimum")
+    print(
+        f"{len(chosen) - len(faults)} of {len(chosen)} bounds are finite and valid; {exact} are within 1e-4 of the optimum"
+    )
     sys.exit(f"infinite or past the optimum: {', '.join(faults)}" if faults else 0)
 
 

@@ -12,9 +12,12 @@ Interval = tuple[NDArray, NDArray]
 
 def times(left: Interval, right: Interval) -> Interval:
     with np.errstate(invalid="ignore", over="ignore"):
-        corners = np.array([left[0] * right[0], left[0] * right[1], left[1] * right[0], left[1] * right[1]])
-    corners[np.isnan(corners)] = 0.0
-    return corners.min(axis=0), corners.max(axis=0)
+        a, b, c, d = left[0] * right[0], left[0] * right[1], left[1] * right[0], left[1] * right[1]
+    low, high = np.minimum(np.minimum(a, b), np.minimum(c, d)), np.maximum(np.maximum(a, b), np.maximum(c, d))
+    if np.isnan(low).any():
+        corners = np.nan_to_num([a, b, c, d], nan=0.0, posinf=np.inf, neginf=-np.inf)
+        return corners.min(axis=0), corners.max(axis=0)
+    return low, high
 
 
 def power(base: Interval, exponent: NDArray) -> Interval:

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 def spread(starts: NDArray, lengths: NDArray) -> tuple[NDArray, NDArray]:
     """For every element of the ranges [start, start + length): which range it is in, and the element."""
-    owner = np.repeat(np.arange(len(lengths)), lengths)
-    return owner, np.arange(len(owner)) + (starts - (np.cumsum(lengths) - lengths))[owner]
+    owner = np.arange(len(lengths)).repeat(lengths)
+    return owner, np.arange(len(owner)) + (starts - (lengths.cumsum() - lengths))[owner]
 
 
 def entries(indptr: NDArray, rows: NDArray) -> tuple[NDArray, NDArray]:
@@ -19,7 +19,7 @@ def entries(indptr: NDArray, rows: NDArray) -> tuple[NDArray, NDArray]:
 
 def owners(indptr: NDArray) -> NDArray:
     """The row of each stored entry of a CSR matrix."""
-    return np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+    return np.arange(len(indptr) - 1).repeat(indptr[1:] - indptr[:-1])
 
 
 def row_maxima(values: NDArray, indptr: NDArray, empty: float = 0.0) -> NDArray:

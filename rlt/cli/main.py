@@ -9,6 +9,7 @@ import rlt
 from _rlt_io.terminal import Commands
 from rlt.cli.relax import relax
 from rlt.cli.solve import solve
+from rlt.cli.verify import verify
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -22,6 +23,7 @@ def commands() -> None:
 
 commands.add_command(relax)
 commands.add_command(solve)
+commands.add_command(verify)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from rlt.model.program import Program
 
 model_argument = click.argument("model")
+certificate_option = click.option("--certificate", metavar="FILE", help="Write a proof that `rlt verify` can check.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 time_limit_option = click.option(
     "--time-limit", type=click.FloatRange(min=0), metavar="S", help="Stop after S seconds, with the best so far."
@@ -48,10 +50,17 @@ def read_model(model: str) -> "Program":
     return program
 
 
+def check_writable(path: str | None) -> None:
+    """Refuse now, rather than after the work."""
+    if path is not None and (Path(path).is_dir() or not Path(path).absolute().parent.is_dir()):
+        reason = "it is a folder" if Path(path).is_dir() else "its folder does not exist"
+        raise rlt.RLTError(f"{path}: cannot write it: {reason}.")
+
+
 def heading(program: "Program") -> str:
     return f"{'program':<11} {repr(program)[1:-1].removeprefix('Program').lstrip(': ')}"
 
 
-def exit_if_interrupted(status: str | None) -> None:
-    if status == "interrupted":
+def exit_if_interrupted(interrupted: bool) -> None:
+    if interrupted:
         click.get_current_context().exit(INTERRUPTED)

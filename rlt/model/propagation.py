@@ -20,7 +20,7 @@ class Propagator:
     def __init__(self, rows: Polynomials, equality: NDArray, integer: NDArray, error: NDArray | None = None) -> None:
         """`error` is how far each row may be from the one that the user wrote."""
         sides = np.r_[np.arange(len(rows)), np.flatnonzero(equality)]
-        matrix, self.error = rows.matrix[sides], 0.0 if error is None else error[sides]
+        matrix, self.error = rows.matrix[sides], np.zeros(len(sides)) if error is None else error[sides]
         self.row, self.count, self.integer = owners(matrix.indptr), len(sides), integer
         self.coefficient = np.where((self.row == 0) | (self.row >= len(rows)), -matrix.data, matrix.data)
         self.entry, self.positive = matrix.indices, self.coefficient > 0
@@ -49,6 +49,15 @@ class Propagator:
                 if not gained.any():
                     break
         return lower, upper
+
+    def least_objective(self, lower: NDArray, upper: NDArray) -> float:
+        low, high = intervals.monomial_ranges(self.batch, lower, upper)
+        entry, coefficient = self.entry[self.row == 0], -self.coefficient[self.row == 0]
+        with np.errstate(all="ignore"):
+            terms = intervals.least_terms(coefficient, (low[entry], high[entry]))
+            return float(
+                np.nan_to_num(terms.sum() - SAFETY * abs(terms).sum() - self.error[0], nan=-np.inf, neginf=-np.inf)
+            )
 
     def _round(self, lower: NDArray, upper: NDArray, cutoff: float) -> Interval | None:
         lower, upper = np.concatenate([[1.0], lower]), np.concatenate([[1.0], upper])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.rows import Rows
 from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.cuts import VIOLATED, normalised
 from rlt.relaxation.cuts.conic import Conic, conditions, with_products
@@ -51,14 +52,14 @@ class Separator:
         found = with_products(conditions(relaxation.problem), relaxation.problem, self.table)
         found = replace(found, rows=relaxation.coordinates.forward(found.rows)).within(self.table)
         found = found.where(self.spanned(found.rows.over(self.table)))
-        self.conic = Conic(found, found.rows.over(self.table))
+        self.conic = Conic(found, self.table)
         self.squares = Squares(self.table, problem.binary)
         merged = lifting.columns[lifting.columns.lengths() > 1]
         self.tangents = Tangents([*convex_forms(problem.rows), *convex_forms(merged, whole=True)], self.table)
         boxed = problem.box.two_sided[1:] & (problem.lower < problem.upper)
         unit = Coordinates(np.where(boxed, problem.lower, 0), np.where(boxed, problem.upper - problem.lower, 1))
         triangles = Polynomials(self.table, triangle_rows(self.table, np.r_[False, boxed]))
-        self.triangles = normalised(Polynomials.stack([unit.backward(Polynomials.stack([triangles]))]).over(self.table))
+        self.triangles = normalised(Rows.of(unit.backward(Polynomials.stack([triangles])).over(self.table)))
 
     def spanned(self, rows: csr_array) -> NDArray:
         """Whether each row has merged monomials only in their fixed ratios."""
@@ -67,20 +68,20 @@ class Separator:
     def cuts(self, columns: NDArray, conic_only: bool = False) -> tuple[csr_array, list[str]]:
         """Rows over the constant and the columns."""
         found = list(self._found(self.inverse @ np.r_[1.0, columns], conic_only))
-        rows = vstack([self.span[:0], *(rows for rows, _ in found)], format="csr")
+        rows = vstack([self.span[:0], *(rows.csr() for rows, _ in found)], format="csr")
         names = [name for _, batch in found for name in batch]
         kept = np.flatnonzero(self.spanned(rows))
-        return normalised(rows[kept] @ self.inverse), [names[k] for k in kept]
+        return normalised(Rows.of(rows[kept] @ self.inverse)).csr(), [names[k] for k in kept]
 
-    def _found(self, y: NDArray, conic_only: bool) -> Iterator[tuple[csr_array, list[str]]]:
+    def _found(self, y: NDArray, conic_only: bool) -> Iterator[tuple[Rows, list[str]]]:
         for rows, condition in self.conic.separate(y):
             yield rows, [self.conic.names[k] for k in condition]
         if conic_only:
             return
-        slack = self.triangles @ y
+        slack = self.triangles.values(y)
         violated = np.flatnonzero(slack < -VIOLATED)
         worst = violated[np.argsort(slack[violated], kind="stable")[: len(y)]]
-        yield self.triangles[worst], ["triangle inequality"] * len(worst)
+        yield self.triangles.take(worst), ["triangle inequality"] * len(worst)
         yield from ((rows, ["tangent"] * rows.shape[0]) for rows in self.tangents.separate(y))
         if len(worst) < len(y) / 10:  # squares are dense, so they wait until the sparse cuts have done their part
             yield from ((rows, ["square"] * rows.shape[0]) for rows in self.squares.separate(y))
@@ -122,7 +123,7 @@ class CuttingPlanes:
             if self.unbounded:
                 rows, names = self.separator.cuts(y)
                 self.add(rows, names)
-                self.reach *= 1.5 if names else 8
+                self.reach *= 1.1 if names else 8
                 if self.reach > FAR:
                     break
                 continue

@@ -138,10 +138,10 @@ class Conditioned:
         return self.lifting.ranges(*self._box(cutoff))
 
     def _box(self, cutoff: float) -> intervals.Interval:
-        """With each open side closed as far as the constraints close it for points no worse than the cutoff."""
+        """Narrowed to the feasible points that are no worse than the cutoff, which closes most open sides."""
         problem = self.lifting.problem
         lower, upper = problem.lower, problem.upper
-        if np.isfinite(upper - lower).all():
+        if np.isfinite(upper - lower).all() and len(problem.exact) == 1:
             return lower, upper
         propagator = Propagator(problem.rows, problem.equality, np.zeros(len(lower), bool))
         box = propagator.tighten(lower, upper, cutoff + AGREEMENT * (1 + abs(cutoff))) or propagator.tighten(
@@ -149,7 +149,7 @@ class Conditioned:
         )
         if box is None:
             return lower, upper
-        return np.where(np.isinf(lower), np.floor(box[0]), lower), np.where(np.isinf(upper), np.ceil(box[1]), upper)
+        return np.maximum(lower, np.floor(64 * box[0]) / 64), np.minimum(upper, np.ceil(64 * box[1]) / 64)
 
     @cached_property
     def interval_bound(self) -> float:

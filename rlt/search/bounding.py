@@ -1,112 +1,114 @@
 """Bounding a box: solve its LP, add the rows and cuts that it violates, and stop when they no longer pay."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.rows import Rows
+from rlt.relaxation.cuts.conic import Conic, conditions
 from rlt.relaxation.cuts.squares import Squares
 from rlt.relaxation.cuts.tangents import Tangents, convex_forms
 from rlt.search.choice import P
-from rlt.search.incumbent import Incumbent
-from rlt.search.node_lp import NodeLp, Relaxed, WarmStart
+from rlt.search.node_lp import NodeLp, Relaxed
 from rlt.search.pool import build_pool, mapped_variables
 from rlt.search.reduced import Reduced
+from rlt.search.warm_start import WarmStart
 from rlt.solvers.clock import Clock
 
 MOST_LAYOUTS = 32  # kept at once; there is one for each pattern of open sides, and so usually only one
+UNBOUNDED_ROUNDS, NEAR, GROWTH = 40, 8.0, 1.3  # an unbounded LP is cut at its solutions in a growing box
 
 
-@dataclass(frozen=True, eq=False)
-class _Layout:
-    lp: NodeLp
-    squares: Squares
-    tangents: Tangents
+@dataclass(frozen=True)
+class Patience:
+    """Separation stops when `span` rounds have closed less than `share` of the gap."""
+
+    rounds: int
+    span: int
+    share: float
+
+    def is_spent(self, bounds: list[float], cutoff: float) -> bool:
+        if len(bounds) <= self.span:
+            return False
+        gap = cutoff - bounds[-1] if math.isfinite(cutoff) else max(abs(bounds[-1]), bounds[-1] - bounds[0])
+        return len(bounds) > self.rounds or not bounds[-1] - bounds[-1 - self.span] > self.share * gap
+
+
+AT_THE_ROOT, BELOW = Patience(100, int(P("RSPAN", 3)), P("RT", 0.1)), Patience(int(P("NR", 10)), 1, P("NT", 0.15))
+
+
+class Layout:
+    """An LP and the separators for its columns."""
+
+    def __init__(self, problem: Reduced, open_sides: NDArray) -> None:
+        self.lp = NodeLp(problem, build_pool(problem, open_sides))
+        table = self.lp.pool.table
+        self.squares, self.tangents = Squares(table, problem.binary), Tangents(list(convex_forms(problem.rows)), table)
+        self.conic = Conic(conditions(problem.problem(problem.lower, problem.upper)).within(table), table)
+
+    def cuts(self, y: NDArray, dense: bool = True) -> list[Rows]:
+        lp = self.lp
+        cuts = list(self.tangents.separate(y, np.concatenate([[1.0], lp.scale])))
+        if self.conic.groups and P("CONIC", 1):
+            shifted = self.conic.matrix.times(lp.pool.shift.matrix(lp.origin, lp.scale))
+            cuts += [rows for rows, _ in self.conic.separate(y, shifted)]
+        if dense:
+            cuts += self.squares.separate(y, int(P("EIG", 4)))
+        lp.work += 200
+        return cuts
 
 
 class Bounder:
-    def __init__(self, problem: Reduced, incumbent: Incumbent, clock: Clock) -> None:
-        self.problem, self.incumbent, self.clock = problem, incumbent, clock
-        self.mapped = mapped_variables(problem)
-        self.layouts: dict[bytes, _Layout] = {}
-        self.other_work = 0.0
-        self.stats = [0, 0]
+    def __init__(self, problem: Reduced, clock: Clock) -> None:
+        self.problem, self.clock, self.mapped = problem, clock, mapped_variables(problem)
+        self._layouts: dict[bytes, Layout] = {}
 
-    @property
-    def work(self) -> float:
-        return self.other_work + sum(layout.lp.work for layout in self.layouts.values())
+    def take_work(self) -> float:
+        """What the LPs have done since the last call."""
+        work = sum(layout.lp.work for layout in self._layouts.values())
+        for layout in self._layouts.values():
+            layout.lp.work = 0.0
+        return work
 
-    def layout(self, lower: NDArray, upper: NDArray) -> _Layout:
-        open_sides = (np.isinf(lower).astype(np.int8) + np.isinf(upper)) * self.mapped
-        if (key := open_sides.tobytes()) not in self.layouts:
-            if len(self.layouts) >= MOST_LAYOUTS:
-                self.other_work += self.layouts.pop(next(iter(self.layouts))).lp.work
-            pool = build_pool(self.problem, open_sides, triangles=bool(P("TRI", 1)))
-            separators = (
-                Squares(pool.table, self.problem.binary),
-                Tangents(list(convex_forms(self.problem.rows)), pool.table),
-            )
-            self.layouts[key] = _Layout(NodeLp(self.problem, pool), *separators)
-        return self.layouts[key]
-
-    def bound(self, lower: NDArray, upper: NDArray, warm: WarmStart | None, depth: int) -> tuple[NodeLp, Relaxed]:
-        layout = self.layout(lower, upper)
-        lp, cutoff = layout.lp, self.incumbent.cutoff
+    def bound(self, lower: NDArray, upper: NDArray, warm: WarmStart | None, cutoff: float) -> tuple[NodeLp, Relaxed]:
+        layout = self._layout(lower, upper)
+        lp, patience = layout.lp, AT_THE_ROOT if warm is None else BELOW
         lp.load(lower, upper, warm)
         relaxed = lp.solve(cutoff, self.clock)
-        if relaxed.unbounded and len(rows := lp.missing_rows()):
-            lp.add(rows, [])
-            relaxed = lp.solve(cutoff, self.clock)
-        history, best = [relaxed.bound], relaxed.bound
-        most = int(max(P("MINR", 50), P("MOST", 1) * len(lp.c)))
-        for round_ in range(int(P("RR", 100) if warm is None else P("NR", 10))):
-            if relaxed.y is None or best >= cutoff or self.clock.expired:
-                break
+        relaxed = self._made_bounded(layout, cutoff) if relaxed.unbounded else relaxed
+        bounds, most = [relaxed.bound], int(max(50, P("MOST", 0.5) * len(lp.c)))
+        while relaxed.y is not None and bounds[-1] < cutoff and not self.clock.expired:
             rows = lp.violated(relaxed.y, most)
-            if self._tails_off(history, cutoff, warm is None) and not (len(rows) and rows.min() < lp.constraints):
+            if patience.is_spent(bounds, cutoff) and not (rows < lp.constraints).any():
                 break
-            cuts = []
-            if len(rows) < most * P("CUTIF", 0.5) and P("CUTS", 1):
-                cuts = [
-                    *layout.squares.separate(relaxed.y, int(P("EIG", 4))),
-                    *layout.tangents.separate(relaxed.y, np.r_[1.0, lp.scale]),
-                ]
-                lp.work += 200
-            if not len(rows) and not cuts:
+            cuts = layout.cuts(relaxed.y, dense=len(rows) < most * P("CUTIF", 0.5))
+            if not (len(rows) or cuts) or len(bounds) > 2 * patience.rounds:
                 break
-            if len(lp.rows) > 2 * len(lp.c) + 50 and len(history) > 1 and history[-1] > history[-2]:
-                lp.drop_slack_rows(relaxed)
+            if len(lp.rows) > P("DROP", 1.5) * len(lp.c) + 50 and len(bounds) > 1 and bounds[-1] > bounds[-2]:
+                lp.drop_slack_rows(relaxed.y)
             lp.add(rows, cuts)
             relaxed = lp.solve(cutoff, self.clock)
-            self.stats[0] += 1
-            best = max(best, relaxed.bound)
-            history.append(best)
-        if P("V", 0) > 1 or (P("V", 0) and depth == 0):
-            print(
-                depth,
-                len(history),
-                "rows",
-                len(lp.rows),
-                "cols",
-                len(lp.c),
-                "pool",
-                lp.pool.rows.shape[0],
-                lp.pool.rows.nnz,
-                [float(f"{h:.6g}") for h in history[:: max(1, len(history) // 6)] + history[-1:]],
-                cutoff,
-                f"{self.work / 1e6:.2f}",
-                f"{10 - self.clock.left:.2f}",
-            )
-        return lp, relaxed if relaxed.y is not None or relaxed.bound >= best else Relaxed(best)
+            bounds.append(max(bounds[-1], relaxed.bound))
+        return lp, relaxed if relaxed.bound >= bounds[-1] else replace(relaxed, bound=bounds[-1], reduced=None)
 
-    def _tails_off(self, history: list[float], cutoff: float, root: bool) -> bool:
-        span = int(P("RSPAN", 3) if root else P("NSPAN", 1))
-        if len(history) <= span:
-            return False
-        gap = (
-            min(cutoff - history[-1], 1e300)
-            if math.isfinite(cutoff)
-            else max(abs(history[-1]), history[-1] - history[0])
-        )
-        return history[-1] - history[-1 - span] <= (P("RT", 0.03) if root else P("NT", 0.15)) * gap
+    def _layout(self, lower: NDArray, upper: NDArray) -> Layout:
+        open_sides = (np.isinf(lower).astype(np.int8) + np.isinf(upper)) * self.mapped
+        if (key := open_sides.tobytes()) not in self._layouts:
+            if len(self._layouts) >= MOST_LAYOUTS:
+                del self._layouts[next(iter(self._layouts))]
+            self._layouts[key] = Layout(self.problem, open_sides)
+        return self._layouts[key]
+
+    def _made_bounded(self, layout: Layout, cutoff: float) -> Relaxed:
+        lp, reach = layout.lp, NEAR
+        lp.add(lp.missing_rows(), [])
+        for _ in range(UNBOUNDED_ROUNDS):
+            relaxed = lp.solve(cutoff, self.clock)
+            y = lp.solution_within(reach, self.clock) if relaxed.unbounded else None
+            if y is None or not (cuts := layout.cuts(y)):
+                return relaxed
+            lp.add(lp.rows[:0], cuts)
+            reach *= GROWTH
+        return lp.solve(cutoff, self.clock)

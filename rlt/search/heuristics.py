@@ -5,76 +5,85 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.intervals import Interval
 from rlt.model.propagation import Propagator
-from rlt.search.bounding import Bounder
+from rlt.search.branching import FRACTIONAL
 from rlt.search.choice import P
+from rlt.search.experience import Experience
+from rlt.search.incumbent import Incumbent
 from rlt.search.local import LocalSearch
+from rlt.solvers.clock import Clock
 
-SHARE, SHARE_WITHOUT_A_POINT = P("HS", 0.06), 0.4  # of the work of bounding
+SHARE, SHARE_WITHOUT_A_POINT = P("HS", 0.06), 0.4  # of all the work
+STARTS, EARLY_WORK = 3, 2e4  # before the first LP, and again at the root
 
 
 class Heuristics:
-    def __init__(self, bounder: Bounder, propagator: Propagator) -> None:
-        self.bounder, self.propagator = bounder, propagator
-        self.problem, self.incumbent, self.clock = bounder.problem, bounder.incumbent, bounder.clock
+    def __init__(self, incumbent: Incumbent, propagator: Propagator, clock: Clock) -> None:
+        self.problem, self.incumbent, self.propagator, self.clock = incumbent.problem, incumbent, propagator, clock
         self.local = LocalSearch(self.problem)
-        self.other_work = 0.0
-        self.credit = 0.0
-        self.random = np.random.default_rng(0)
-
-    @property
-    def work(self) -> float:
-        return self.local.work + self.other_work
 
     def begin(self) -> None:
-        """Before any LP: from the middle of the box, and from a few random points while that is cheap."""
+        """From the middle of the box, and from a few random points while that is cheap."""
         lower, upper = self.problem.lower, self.problem.upper
-        nearest = np.clip(0.0, lower, upper)
-        reach = np.maximum(10 * abs(nearest), 1000) * np.where(np.isfinite(upper - lower), 1, 1e-3)
-        low, high = np.maximum(lower, nearest - reach), np.minimum(upper, nearest + reach)
-        for attempt in range(int(P("STARTS", 3))):
-            if self.work < 2e4 and not self.clock.expired:
-                self._from(self.random.uniform(low, high) if attempt else (low + high) / 2, lower, upper)
+        low, high = _near_zero(lower, upper)
+        random = np.random.default_rng(0)
+        for attempt in range(STARTS):
+            if self.local.work < EARLY_WORK and not self.clock.expired:
+                self.polish(random.uniform(low, high) if attempt else (low + high) / 2, lower, upper)
 
-    def search(self, point: NDArray, lower: NDArray, upper: NDArray, depth: int) -> None:
+    def search(self, point: NDArray, depth: int, experience: Experience) -> None:
+        """From a node's LP solution. One whose integers are whole is likelier to lead somewhere, so it gets more."""
+        whole = not (self.problem.integer & (abs(point - np.round(point)) > FRACTIONAL)).any()
+        if whole:
+            self.incumbent.offer(point)
         share = SHARE if self.incumbent.objective < math.inf else SHARE_WITHOUT_A_POINT
-        if self.work <= self.credit + share * self.bounder.work + 3e4 * (depth == 0):
-            start = self.work
-            if self._from(point, self.problem.lower, self.problem.upper):
-                self.credit += 2 * (self.work - start)
+        share *= 2 if whole and self.problem.integer.any() else 1
+        if experience.heuristic_work <= share * experience.work + (2 * EARLY_WORK if depth == 0 else 0):
+            self.local.work = 0.0
+            improved = self.polish(point, self.problem.lower, self.problem.upper)
+            experience.work += self.local.work
+            experience.heuristic_work += -self.local.work if improved else self.local.work
 
-    def _from(self, point: NDArray, lower: NDArray, upper: NDArray) -> bool:
-        problem = self.problem
+    def within(self, lower: NDArray, upper: NDArray) -> None:
+        """A last look into a box that is given up."""
+        self.polish(np.mean(_near_zero(lower, upper), axis=0), lower, upper)
+
+    def polish(self, point: NDArray, lower: NDArray, upper: NDArray) -> bool:
+        """Round, search locally, and offer the result. True if it is the best so far."""
+        problem, box = self.problem, (lower, upper)
         if problem.integer.any():
-            if (problem.integer & (abs(point - np.round(point)) > 1e-6)).any() and len(problem.rows) == 1:
+            if len(problem.rows) == 1:
                 point = self.local.improve(point, lower, upper, self.clock)
-            box = self._rounded(point, lower, upper)
-            if box is None:
+            if (rounded := self._rounded(point, lower, upper)) is None:
                 return False
-            lower, upper = box
-        return self.incumbent.offer(self.local.improve(point, lower, upper, self.clock))
+            box = rounded
+        return self.incumbent.offer(self.local.improve(point, *box, self.clock))
 
-    def _rounded(self, point: NDArray, lower: NDArray, upper: NDArray) -> tuple[NDArray, NDArray] | None:
-        """Fix the integers, the surest first, and let propagation correct the rest."""
-        integer = self.problem.integer
-        while len(free := np.flatnonzero(integer & (lower < upper))) and not self.clock.expired:
-            value = np.clip(point[free], lower[free], upper[free])
+    def _rounded(self, point: NDArray, lower: NDArray, upper: NDArray) -> Interval | None:
+        """A dive by propagation: fix the integers, the surest first, and let the constraints correct the rest."""
+        box: Interval | None = lower, upper
+        while box and len(free := np.flatnonzero(self.problem.integer & (box[0] < box[1]))):
+            value = np.clip(point[free], box[0][free], box[1][free])
             whole = np.round(value)
             order = np.lexsort((-whole, abs(value - whole).round(6)))
-            sure = max(int((abs(value - whole) < 1e-6).sum()), math.ceil(len(free) / 4))
-            other = whole + np.where((value > whole) | (whole == lower[free]), 1, -1)
-            tries = [(order, whole)] * (len(self.problem.rows) == 1) + [
-                (order[:sure], whole),
-                (order[:1], whole),
-                (order[:1], other),
-            ]
-            for chosen, values in tries:
-                low, high = lower.copy(), upper.copy()
-                low[free[chosen]] = high[free[chosen]] = values[chosen]
-                self.other_work += 600
-                if box := self.propagator.tighten(low, high):
-                    lower, upper = box
-                    break
-            else:
-                return None
-        return lower, upper
+            sure = max(int((abs(value - whole) < FRACTIONAL).sum()), math.ceil(len(free) / 4))
+            sure = len(free) if len(self.problem.rows) == 1 else sure
+            other = whole + np.where((value > whole) | (whole == box[0][free]), 1, -1)
+            tries = ((order[:sure], whole), (order[:1], whole), (order[:1], other))
+            boxes = (self._fixing(box, free[chosen], values[chosen]) for chosen, values in tries)
+            box = None if self.clock.expired else next(filter(None, boxes), None)
+        return box
+
+    def _fixing(self, box: Interval, variables: NDArray, values: NDArray) -> Interval | None:
+        lower, upper = box[0].copy(), box[1].copy()
+        lower[variables] = upper[variables] = values
+        self.local.work += 500
+        return self.propagator.tighten(lower, upper)
+
+
+def _near_zero(lower: NDArray, upper: NDArray) -> Interval:
+    """The part of a box where a start is sensible: huge bounds are seldom near the optimum."""
+    nearest = np.clip(0.0, lower, upper)
+    reach = np.maximum(10 * abs(nearest), 1000) * np.where(np.isfinite(upper - lower), 1, 1e-3)
+    return np.maximum(lower, nearest - reach), np.minimum(upper, nearest + reach)

@@ -15,6 +15,7 @@ from rlt.algebra.bernstein import bound_products
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import shifted_monomials
 from rlt.algebra.ragged import entries, owners
+from rlt.algebra.rows import Rows
 from rlt.model.problem import Problem
 from rlt.relaxation.cuts.triangles import triangle_rows
 from rlt.relaxation.products import ConstraintProducts, multipliers
@@ -32,11 +33,11 @@ class Shift:
         whole, part = table.monomials[owners(self.binomials.indptr)], table.monomials[self.binomials.indices]
         self.quotient = table.find(monomials.quotients(whole, part))
 
-    def matrix(self, origin: NDArray, scale: NDArray) -> csr_array:
+    def matrix(self, origin: NDArray, scale: NDArray) -> Rows:
         """Rows in x, times this, are rows in t."""
         binomials = self.binomials
         data = binomials.data * self.table.values(origin)[self.quotient] * self.table.values(scale)[binomials.indices]
-        return csr_array((data, binomials.indices, binomials.indptr), binomials.shape)
+        return Rows(binomials.indptr, binomials.indices, data, binomials.shape)
 
     def prepared(self, rows: csr_array) -> tuple[csr_array, csr_array]:
         """The pattern of the shifted rows, and the map from the monomials of the origin to its unscaled data."""

@@ -6,6 +6,7 @@ from math import comb
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import eye_array
 
 from rlt.algebra import intervals, monomials, terms
@@ -26,7 +27,15 @@ class Infeasible(Exception):
 
 
 def presolve(problem: Reduced, clock: Clock) -> Reduced:
-    steps = (_propagated, _without_fixed, _without_redundant_rows, _without_epigraph, _without_equalities, _at_vertices)
+    steps = (
+        _with_implied_integers,
+        _propagated,
+        _without_fixed,
+        _without_redundant_rows,
+        _without_epigraph,
+        _without_equalities,
+        _at_vertices,
+    )
     for _ in range(ROUNDS):
         shape = problem.rows.matrix.shape
         for step in steps:
@@ -44,8 +53,29 @@ def _propagated(problem: Reduced) -> Reduced:
         raise Infeasible
     wanted = problem.nonlinear | problem.integer
     lower, upper = np.where(wanted, box[0], problem.lower), np.where(wanted, box[1], problem.upper)
-    tightened = replace(problem, lower=lower, upper=upper)
-    return tightened.substituted({}) if (tightened.binary != problem.binary).any() else tightened
+    return _with_box(problem, lower, upper, problem.integer)
+
+
+def _with_implied_integers(problem: Reduced) -> Reduced:
+    """A variable that an equality makes a sum of whole multiples of integers is one itself."""
+    integer = problem.integer.copy()
+    continuous = problem.rows.incidence() @ np.r_[0, ~integer]
+    for row in np.flatnonzero(problem.equality & (continuous == 1) & (problem.rows.degrees() == 1)).tolist():
+        equality = problem.rows.terms(row)
+        (variable,) = next(monomial for monomial in equality if monomial and not problem.integer[monomial[0]])
+        integer[variable] |= len(equality) > 1 and all(value % equality[variable,] == 0 for value in equality.values())
+    return _with_box(problem, problem.lower, problem.upper, integer)
+
+
+def _with_box(problem: Reduced, lower: NDArray, upper: NDArray, integer: NDArray) -> Reduced:
+    lower, upper = (
+        np.where(integer, np.ceil(lower - FEASIBLE), lower),
+        np.where(integer, np.floor(upper + FEASIBLE), upper),
+    )
+    if (lower > upper).any():
+        raise Infeasible
+    changed = replace(problem, lower=lower, upper=upper, integer=integer)
+    return changed.substituted({}) if (changed.binary != problem.binary).any() else changed
 
 
 def _without_fixed(problem: Reduced) -> Reduced:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials, products
 from rlt.algebra.terms import Terms
 from rlt.model.problem import FEASIBLE, Problem
@@ -70,6 +71,30 @@ class Reduced:
             rows=Polynomials.stack([self.rows, new]),
             equality=np.r_[self.equality, np.full(len(rows), equality)],
             sizes=Polynomials.stack([self.sizes, abs(new)]),
+        )
+
+    def afresh(self) -> "Reduced":
+        """With these variables as the ones to recover."""
+        count = len(self.names)
+        return replace(self, recovery=Polynomials.linear(np.arange(count) + 1, np.zeros(count), np.ones(count), count))
+
+    def with_binaries(self, count: int) -> "Reduced":
+        """New variables, which occur nowhere yet."""
+        variables = len(self.names) + count
+
+        def widened(rows: Polynomials) -> Polynomials:
+            table = MonomialTable.of([rows.table.monomials], variables)
+            return Polynomials(table, rows.over(table))
+
+        return Reduced(
+            widened(self.rows),
+            self.equality,
+            widened(self.sizes),
+            np.r_[self.lower, np.zeros(count)],
+            np.r_[self.upper, np.ones(count)],
+            np.r_[self.integer, np.ones(count, bool)],
+            self.names + [f"digit {k}" for k in range(count)],
+            widened(self.recovery),
         )
 
     def substituted(self, replacements: dict[int, Terms]) -> "Reduced":

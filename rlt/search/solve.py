@@ -1,28 +1,34 @@
 """From a program to its global optimum."""
 
 import math
+import numbers
 from collections.abc import Callable
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from dataclasses import replace
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
-from rlt.algebra.text import listing
-from rlt.model.program import Program
+from rlt.errors import RLTError
+from rlt.model.program import Program, program_of
 from rlt.relaxation.relax import require_program
+from rlt.search import executors, verdict
 from rlt.search.entry import enter
-from rlt.search.handoff import solve_as_milp, suits_a_milp
-from rlt.search.incumbent import Incumbent, gap_floor
 from rlt.search.enumeration import enumeration_cost
-from rlt.search.nodes import ROOT_ENUMERATION, Leftover, Node, Processor
+from rlt.search.handoff import exact_form, solve_as_milp
+from rlt.search.incumbent import Incumbent, gap_floor
+from rlt.search.nodes import ROOT_ENUMERATION, Node, Processor
+from rlt.search.parallel import Coordinator
 from rlt.search.presolve import Infeasible, presolve
 from rlt.search.solution import Solution
 from rlt.search.tree import Frontier, explore
 from rlt.solvers.clock import Clock, non_negative, running
-from rlt.solvers.milp import Status
 
 Progress = Callable[[float, float | None, int], None]  # the bound, the best objective, and the nodes so far
+Report = Callable[[float, int], None]
+
+ALONE = 3e5  # work done before workers are called on: a search shorter than their start does not need them
+MOST_WORKERS = 4096
 
 
 def solve(
@@ -36,100 +42,72 @@ def solve(
 ) -> Solution:
     """Search by branch and bound until the best point is proved within a relative `gap` of the optimum.
 
-    At the time limit, or at Ctrl-C, the solution holds the best point and bound so far.
+    At the time limit, or at Ctrl-C, the solution holds the best point and bound so far. `workers` processes search in
+    parallel; with an `executor`, its workers do. `progress(bound, objective, nodes)` is called as the search goes.
     """
     require_program(program)
-    gap, sign = non_negative("gap", gap), program._problem.sign
+    gap, workers = non_negative("gap", gap), _checked_workers(workers, executor)
     with running(time_limit) as clock, threadpool_limits(1):
-        try:
-            if program._problem.contradiction:
-                raise Infeasible
-            incumbent = Incumbent(program._problem, presolve(enter(program), clock), gap, gap_floor(program._problem))
-        except Infeasible:
-            return _infeasible(program, 0)
-
-        def report(bound: float, nodes: int) -> None:
-            if progress is not None:
-                objective = incumbent.objective
-                progress(sign * min(bound, objective), sign * objective if objective < math.inf else None, nodes)
-
-        bound, nodes, leftover = _search(incumbent, clock, report)
-    return _solution(program, incumbent, bound, nodes, leftover, clock)
+        return _solve(program, gap, clock, workers, executor, progress)
 
 
-def _search(incumbent: Incumbent, clock: Clock, report: Callable[[float, int], None]) -> tuple[float, int, Leftover]:
-    problem = incumbent.problem
+def _solve(
+    program: Program, gap: float, clock: Clock, workers: int, executor: Executor | None, progress: Progress | None
+) -> Solution:
+    problem = program._problem
+    try:
+        if problem.contradiction:
+            raise Infeasible
+        incumbent = Incumbent(problem, presolve(enter(program), clock), min(gap, 1.0), gap_floor(problem))
+    except Infeasible:
+        return verdict.infeasible(program, 0)
+
+    def report(bound: float, nodes: int) -> None:
+        if progress is not None:
+            best, sign = incumbent.objective, problem.sign
+            bound = min(bound, best, processor.leftover.closed, processor.leftover.stuck)
+            progress(sign * bound, sign * best if best < math.inf else None, nodes)
+
     processor = Processor(incumbent, clock)
-    root = Node(-math.inf, problem.lower, problem.upper)
+    frontier = Frontier([_root(processor, report)])
+    nodes = _search(frontier, processor, workers, executor, report)
+    if processor.leftover.has_ray and incumbent.point is None and program._statement.objective:
+        feasibility = _solve(program_of(replace(program._statement, objective={})), gap, clock, 1, None, None)
+        return verdict.of_ray(program, feasibility, processor, nodes)
+    return verdict.of_search(program, processor, frontier.bound, nodes)
+
+
+def _root(processor: Processor, report: Report) -> Node:
+    problem = processor.problem
+    bound = processor.propagator.least_objective(problem.lower, problem.upper)
     if enumeration_cost(problem, problem.lower, problem.upper) > ROOT_ENUMERATION:
         processor.heuristics.begin()
-        if suits_a_milp(problem):
-            outcome = solve_as_milp(processor.heuristics, lambda bound: report(bound, 0))
-            root = replace(root, bound=outcome.bound)
-    frontier = Frontier([root])
+        if not processor.clock.expired and (exact := exact_form(problem)) is not None:
+            bound = max(bound, solve_as_milp(exact, processor.heuristics, lambda proved: report(proved, 0)))
+    return Node(bound, problem.lower, problem.upper)
+
+
+def _search(frontier: Frontier, processor: Processor, workers: int, executor: Executor | None, report: Report) -> int:
+    alone = workers == 1 and executor is None
 
     def go_on(nodes: int) -> bool:
-        report(min(frontier.bound, processor.leftover.stuck), nodes)
-        return True
+        report(frontier.bound, nodes)
+        return alone or processor.experience.work < ALONE or len(frontier) < 2
 
     nodes = explore(frontier, processor, go_on)
-    leftover = processor.leftover
-    import os
-
-    if os.environ.get("V"):
-        print(
-            "work",
-            processor.bounder.work,
-            "obbt",
-            processor.tightening_work,
-            "heur",
-            processor.heuristics.work,
-            processor.bounder.stats,
+    if alone or processor.clock.expired or frontier.bound >= processor.incumbent.cutoff:
+        return nodes
+    with executors.processes(workers) if executor is None else nullcontext(lambda: executor) as pool:
+        return nodes + Coordinator(processor, frontier, pool, workers).run(
+            lambda bound, more: report(bound, nodes + more)
         )
-    return min(frontier.bound, leftover.closed, leftover.stuck), nodes, leftover
 
 
-def _infeasible(program: Program, nodes: int) -> Solution:
-    message = program._problem.contradiction or "no point satisfies the constraints."
-    bound = program._problem.sign * math.inf
-    return Solution(
-        status=Status.INFEASIBLE,
-        sense=program.sense,
-        objective=None,
-        bound=bound,
-        gap=math.inf,
-        point=None,
-        nodes=nodes,
-        message=message,
-    )
-
-
-def _solution(
-    program: Program, incumbent: Incumbent, bound: float, nodes: int, leftover: Leftover, clock: Clock
-) -> Solution:
-    sign, objective, found = program._problem.sign, incumbent.objective, incumbent.point is not None
-    bound, message = min(bound, objective), ""
-    if bound == math.inf:
-        return _infeasible(program, nodes)
-    if bound >= incumbent.cutoff:
-        status = Status.OPTIMAL
-    elif clock.expired:
-        status = clock.status
-    elif leftover.unbounded:
-        names = listing([incumbent.problem.names[variable] for variable in sorted(leftover.unbounded)])
-        status, message = Status.UNBOUNDED, f"no optimum can be proved without bounds on {names}."
-    else:
-        status, message = (
-            Status.STALLED,
-            "floating point cannot close the gap any further. Rescale the program, or allow a wider gap.",
-        )
-    return Solution(
-        status=status,
-        sense=program.sense,
-        objective=sign * objective + 0.0 if found else None,
-        bound=sign * float(bound) + 0.0,
-        gap=float(objective - bound) / max(abs(objective), incumbent.floor) if found else math.inf,
-        point=None if incumbent.point is None else program._point(incumbent.recovered(incumbent.point)),
-        nodes=nodes,
-        message=message,
-    )
+def _checked_workers(workers: object, executor: object) -> int:
+    if isinstance(workers, bool) or not isinstance(workers, numbers.Integral) or not 1 <= int(workers) <= MOST_WORKERS:
+        raise RLTError(f"workers must be a whole number from 1 to {MOST_WORKERS}, not {workers!r}.")
+    if executor is None:
+        return int(workers)
+    if not isinstance(executor, Executor):
+        raise RLTError("executor must be a concurrent.futures.Executor. A Dask client gives one by get_executor().")
+    return int(workers) if int(workers) > 1 else executors.capacity(executor)

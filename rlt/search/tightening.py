@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from rlt.algebra.intervals import Interval
+from rlt.algebra.rows import Rows
 from rlt.search.node_lp import NodeLp, Relaxed
 from rlt.solvers.clock import Clock
 from rlt.solvers.highs import Model
@@ -35,11 +35,11 @@ def by_optimisation(
 ) -> Interval | None:
     """Minimise and maximise each variable over the LP, with its objective at most the cutoff. It uses up the LP."""
     assert relaxed.y is not None
+    columns, every = variables + 1, np.arange(len(lp.c))
     if math.isfinite(cutoff) and lp.c.any():
         row = -lp.c
         row[0] = cutoff - lp.offset
-        lp.add(lp.rows[:0], [csr_array(row[None] / abs(row).max())])
-    columns, every = variables + 1, np.arange(len(lp.c), dtype=np.int32)
+        lp.add(lp.rows[:0], [Rows.collect(0 * every, every, row / abs(row).max(), (1, len(row)))])
     low, high = lp.col_lower, lp.col_upper
     near = AT_BOUND * np.minimum(high - low, 1)[columns]
     wanted = np.ones((2, len(columns)), bool)
@@ -60,7 +60,7 @@ def by_optimisation(
         if lp.run(clock) == Model.kOptimal:
             solution = lp.highs.getSolution()
             y = np.array(solution.col_value)
-            value = safe_bound(replace(lp.milp, c=c), np.array(solution.row_dual), (low, high)).value
+            value = safe_bound(replace(lp.model, c=c), np.array(solution.row_dual), (low, high)).value
             column = columns[place]
             if side:
                 high[column] = min(high[column], -value)

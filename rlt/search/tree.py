@@ -6,15 +6,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import count
 
+from rlt.search.choice import P
 from rlt.search.nodes import Node, Processor
 
-WARM_BYTES = 400_000_000  # past this, new nodes go without warm starts of their own
+WARM_BYTES = 400_000_000  # past this, new nodes go without warm starts
+DIVE = P("DIVE", 0.3)  # with integers, a dive goes on while its bound is within this share of the gap
 
 
 class Frontier:
     def __init__(self, nodes: Iterable[Node] = ()) -> None:
         self._heap: list[tuple[float, int, Node]] = []
-        self._serial, self._bytes = count(0, -1), 0  # among equal bounds the newest comes first, which dives
+        self._serial, self._bytes = count(0, -1), 0  # among equal bounds the newest comes first
         self.extend(nodes)
 
     def __len__(self) -> int:
@@ -38,10 +40,19 @@ class Frontier:
 
 def explore(frontier: Frontier, processor: Processor, go_on: Callable[[int], bool]) -> int:
     """Process nodes until none can beat the incumbent, time ends, or `go_on(nodes)` is false. Returns their number."""
-    nodes, incumbent = 0, processor.incumbent
-    while frontier.bound < incumbent.cutoff and not processor.clock.expired and go_on(nodes):
-        frontier.extend(processor.process(frontier.pop()))
-        nodes += 1
-        if processor.leftover.stuck == -math.inf:
+    nodes, incumbent, dives = 0, processor.incumbent, bool(processor.problem.integer.any())
+    while frontier.bound < incumbent.cutoff and processor.leftover.stuck > -math.inf:
+        if processor.clock.expired or not go_on(nodes):
             break
+        children = [frontier.pop()]
+        while children:
+            frontier.extend(children[:-1])
+            children = processor.process(children[-1])
+            nodes += 1
+            best = frontier.bound
+            if not (dives and children and children[-1].bound <= best + DIVE * (incumbent.cutoff - best)):
+                break
+            if processor.clock.expired:
+                break
+        frontier.extend(children)
     return nodes

@@ -1,5 +1,6 @@
 """Scaling by powers of two, which rounds nothing, so that a solver's absolute tolerances mean something."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,11 @@ from rlt.solvers.milp import Milp, Outcome
 
 # The largest coefficient is brought into this range and otherwise left alone, as is the meaning of a tolerance on it.
 ROW_RANGE, COST_RANGE = (2.0**-2, 2.0**12), (1.0, 2.0**20)
+
+
+def cost_scale(c: NDArray) -> float:
+    size = float(abs(c).max(initial=0)) or COST_RANGE[0]
+    return 2.0 ** round(math.log2(min(max(size, COST_RANGE[0]), COST_RANGE[1]) / max(size, 1e-200)))
 
 
 def into_range(sizes: NDArray, limits: tuple[float, float]) -> NDArray:
@@ -28,8 +34,7 @@ class Scaling:
     @classmethod
     def of(cls, milp: Milp, columns: NDArray) -> "Scaling":
         sizes = abs(milp.A.data) if (columns == 1).all() else abs(milp.A.data) / columns[milp.A.indices]
-        cost = into_range(np.array(abs(milp.c / columns).max(initial=0)), COST_RANGE)
-        return cls(into_range(row_maxima(sizes, milp.A.indptr), ROW_RANGE), columns, float(cost))
+        return cls(into_range(row_maxima(sizes, milp.A.indptr), ROW_RANGE), columns, cost_scale(milp.c / columns))
 
     def apply(self, milp: Milp) -> Milp:
         data = milp.A.data

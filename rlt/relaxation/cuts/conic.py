@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners, spread
+from rlt.algebra.rows import Rows
 from rlt.algebra.text import listing
 from rlt.model.problem import Problem
 from rlt.relaxation.cuts import VIOLATED
@@ -99,10 +99,8 @@ def _linear_factors(problem: Problem) -> tuple[Polynomials, list[str]]:
 
 
 class Conic:
-    """Separates conditions whose rows are given over the LP's columns."""
-
-    def __init__(self, conditions: Conditions, matrix: csr_array) -> None:
-        self.matrix, self.names = matrix, conditions.names
+    def __init__(self, conditions: Conditions, table: MonomialTable) -> None:
+        self.matrix, self.names = Rows.of(conditions.rows.over(table)), conditions.names
         members = defaultdict(list)
         for index, kind in enumerate(conditions.kinds):
             members[kind].append(index)
@@ -111,14 +109,13 @@ class Conic:
             (kind, np.array(same), starts[same][:, None] + np.arange(kind.size)) for kind, same in members.items()
         ]
 
-    def separate(self, y: NDArray, matrix: csr_array | None = None) -> Iterator[tuple[csr_array, NDArray]]:
+    def separate(self, y: NDArray, matrix: Rows | None = None) -> Iterator[tuple[Rows, NDArray]]:
         """Cuts, and the condition of each. `matrix` has the rows in other coordinates, where y is in those."""
         matrix = self.matrix if matrix is None else matrix
-        values = matrix @ y
+        values = matrix.values(y)
         for kind, index, rows in self.groups:
             normals = kind.normals(values[rows])
             violated = (normals * values[rows]).sum(axis=1) < -VIOLATED / 10 * (1 + abs(values[rows]).max(axis=1))
-            if violated.any():
-                count = int(violated.sum())
-                layout = (normals[violated].ravel(), rows[violated].ravel(), np.arange(count + 1) * kind.size)
-                yield csr_array(layout, (count, len(values))) @ matrix, index[violated]
+            if count := int(violated.sum()):
+                layout = np.arange(count + 1) * kind.size, rows[violated].ravel(), normals[violated].ravel()
+                yield Rows(*layout, (count, len(values))).times(matrix), index[violated]

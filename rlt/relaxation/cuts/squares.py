@@ -5,10 +5,10 @@ from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
+from rlt.algebra.rows import Rows
 from rlt.relaxation.cuts import VIOLATED
 
 LARGEST_BLOCK = 130  # a square has a term for each pair in its block
@@ -24,7 +24,7 @@ class Squares:
         # (blocks, k, k) the entry of each product, for each size k of block
         self.entries = [_products(table, np.array(list(same)), binary) for _, same in groupby(blocks, key=len)]
 
-    def separate(self, y: NDArray, most: int = 4) -> Iterator[csr_array]:
+    def separate(self, y: NDArray, most: int = 4) -> Iterator[Rows]:
         """Up to `most` cuts a block."""
         for entry in self.entries:
             values, vectors = np.linalg.eigh(y[entry])
@@ -33,11 +33,8 @@ class Squares:
                 vector = vectors[block, :, which]
                 vector[abs(vector) < 1e-4 * abs(vector).max(axis=1, keepdims=True)] = 0
                 data = (vector[:, :, None] * vector[:, None, :]).ravel()
-                indptr = np.arange(len(block) + 1) * entry[0].size
-                cuts = csr_array((data, entry[block].ravel(), indptr), (len(block), self.size))
-                cuts.sum_duplicates()
-                cuts.eliminate_zeros()
-                yield cuts
+                row = np.arange(len(block)).repeat(entry[0].size)
+                yield Rows.collect(row, entry[block].ravel(), data, (len(block), self.size))
 
 
 def _products(table: MonomialTable, blocks: NDArray, binary: NDArray) -> NDArray:

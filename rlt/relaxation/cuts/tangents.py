@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners
+from rlt.algebra.rows import Rows
 from rlt.relaxation.cuts import VIOLATED
 
 LARGEST_FORM = 1000  # variables; its eigenvalues are computed densely
@@ -27,7 +28,7 @@ class Tangents:
         self.coefficients = np.concatenate([np.zeros(0), *(coefficients for _, coefficients in forms)])
         self.entry = table.find(self.pairs)
 
-    def separate(self, y: NDArray, scale: NDArray | None = None) -> Iterator[csr_array]:
+    def separate(self, y: NDArray, scale: NDArray | None = None) -> Iterator[Rows]:
         """`scale`, of shape (variables + 1,), is that of the table's variables against those of the rows."""
         if not self.count:
             return
@@ -41,7 +42,7 @@ class Tangents:
             data = np.concatenate([weight, -weight * y[second], -weight * y[first], weight * y[first] * y[second]])
             row = np.tile((np.cumsum(violated) - 1)[self.form[terms]], 4)
             column = np.concatenate([self.entry[terms], first, second, 0 * first])
-            yield csr_array((data, (row, column)), (int(violated.sum()), self.size))
+            yield Rows.collect(row, column, data, (int(violated.sum()), self.size))
 
 
 def convex_forms(rows: Polynomials, *, whole: bool = False) -> Iterator[tuple[NDArray, NDArray]]:
