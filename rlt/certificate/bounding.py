@@ -14,13 +14,15 @@ from rlt.certificate.repair import mended
 from rlt.certificate.tree import Checked
 from rlt.relaxation.cuts.squares import Squares
 from rlt.relaxation.cuts.tangents import Tangents, convex_forms
-from rlt.search.node_lp import NodeLp, Relaxed, WarmStart
+from rlt.search.node_lp import NodeLp, Relaxed
 from rlt.search.pool import build_pool, mapped_variables
 from rlt.search.reduced import Reduced
+from rlt.search.warm_start import WarmStart
 from rlt.solvers.clock import Clock
 
 KEPT_LAYOUTS = 16  # one for each pattern of open sides; a bounded program has only one
 ROOT_ROUNDS, ROUNDS = 60, 12  # of rows and cuts. A proof costs several solves, so a node gets more than usual
+REACHES = np.geomspace(10, 1e5, 30)  # of the boxes in which an unbounded LP is cut
 SLOW = 0.05  # of the gap: two rounds that close less than this are the last
 
 
@@ -29,6 +31,9 @@ class _Layout:
     proofs: NodeProofs
     squares: Squares
     tangents: Tangents
+
+    def cuts(self, y: NDArray) -> list:
+        return [*self.squares.separate(y), *self.tangents.separate(y, np.r_[1.0, self.proofs.lp.scale])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +55,7 @@ class Prover:
         lp = layout.proofs.lp
         lp.load(lower, upper, warm)
         relaxed = lp.solve(cutoff, self.clock)
-        if relaxed.unbounded:
-            lp.add(np.setdiff1d(np.arange(lp.pool.triangles), lp.rows), [])
-            relaxed = lp.solve(cutoff, self.clock)
+        relaxed = self._bounded_by_cuts(layout, cutoff) if relaxed.unbounded else relaxed
         history = [relaxed.bound]
         for _ in range(ROOT_ROUNDS if warm is None else ROUNDS):
             if relaxed.y is None or relaxed.bound >= cutoff or self.clock.expired:
@@ -71,15 +74,26 @@ class Prover:
         except TooCostly:
             return Bounded(lp, relaxed, None)
 
+    def _bounded_by_cuts(self, layout: _Layout, cutoff: float) -> Relaxed:
+        """Every row of the pool, and then cuts at the solutions within a box that grows."""
+        lp = layout.proofs.lp
+        lp.add(lp.missing_rows(), [])
+        for reach in REACHES:
+            relaxed = lp.solve(cutoff, self.clock)
+            y = lp.solution_within(reach, self.clock) if relaxed.unbounded else None
+            if y is None or not layout.cuts(y):
+                return relaxed
+            lp.add(np.zeros(0, int), layout.cuts(y))
+        return lp.solve(cutoff, self.clock)
+
     def _strengthen(self, layout: _Layout, y: NDArray, slow: bool) -> bool:
         """Whether anything was added. However slow the progress, the constraints themselves are."""
         lp = layout.proofs.lp
         most = max(50, len(y))
-        rows, cuts = lp.violated(y, most), []
-        if slow and not (rows < len(self.problem.rows) - 1).any():
+        rows = lp.violated(y, most)
+        if slow and not (rows < lp.constraints).any():
             return False
-        if len(rows) < most / 2:
-            cuts = [*layout.squares.separate(y), *layout.tangents.separate(y, np.r_[1.0, lp.scale])]
+        cuts = layout.cuts(y) if len(rows) < most / 2 else []
         if len(rows) or cuts:
             lp.add(rows, cuts)
         return bool(len(rows) or cuts)

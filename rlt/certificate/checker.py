@@ -31,8 +31,6 @@ class Residue:
 
     def bound(self, box: Box) -> Extended:
         """On sign·objective, at the feasible points of the proof's own box or of any box inside it."""
-        if is_empty(box):
-            return inf
         least = exact.least(self.polynomial, in_frame(box, self.frame), _budget(len(self.polynomial.numerators)))
         if self.of_objective:
             return least
@@ -55,7 +53,7 @@ def check(certificate: Certificate, given: Model) -> int:
             raise Invalid(f"node {number}: {fault}") from None
         if node.split is not None:
             waiting += [(half, residue) for half in reversed(model.halves(box, *node.split))]
-        elif is_empty(box) or (residue is not None and model.rounded_up(residue.bound(box)) >= certificate.bound):
+        elif (residue is not None and model.rounded_up(residue.bound(box)) >= certificate.bound) or is_empty(box):
             leaves += 1
         else:
             raise Invalid(f"node {number} is a leaf that does not prove what the certificate states")

@@ -31,23 +31,25 @@ class Narrower:
 
     def narrow(self, leaf: Leaf, cutoff: Extended, rounds: int, clock: Clock) -> Leaf | None:
         """What is left once the ends that are infeasible, or reach the cutoff, are gone. None if nothing is."""
+        if self.problem.contradiction and self._refute(leaf, cutoff, Clock()):
+            return None
         for _ in range(rounds):
             before, box = leaf, float_box(leaf.box)
             narrower = self.propagator.tighten(*box, float_below(cutoff), rounds=1)
             if narrower is None:
-                return None if self.refute(leaf, cutoff) else leaf
+                return None if self._refute(leaf, cutoff, clock) else leaf
             for trim in trims(box, narrower, self.problem.integer):
                 leaf = leaf if clock.expired else self._trimmed(leaf, trim, cutoff)
-                if leaf.step.bound >= cutoff:
+                if not leaf.is_open:
                     return None
             if leaf is before:
                 break
         return leaf
 
-    def refute(self, leaf: Leaf, cutoff: Extended) -> bool:
+    def _refute(self, leaf: Leaf, cutoff: Extended, clock: Clock) -> bool:
         """Close the leaf if one constraint cannot hold in it, or the objective reaches the cutoff term by term."""
         for row in range(len(self.problem.exact)):
-            for checked in self._proofs_from(row):
+            for checked in [] if clock.expired else self._proofs_from(row):
                 if (bound := checked.residue.bound(leaf.box)) >= cutoff:
                     self.tree.prove(leaf, Checked(checked.proof, checked.residue, bound))
                     return True

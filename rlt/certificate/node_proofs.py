@@ -50,12 +50,15 @@ class NodeProofs:
         return Proof(not empty, list(filter(is_allowed, products)), self._frame(box))
 
     def _squares(self, duals: NDArray) -> Iterator[tuple[tuple[Factor, ...], float]]:
-        """The quadratic cuts are summed first, which leaves at most one square for each variable."""
+        """The quadratic cuts are summed first, which leaves at most one square for each variable.
+
+        Not where a variable is unbounded: mending the proof then needs a multiplier for each cut.
+        """
         if not (used := duals > 0).any():
             return
         pool, rows = self.lp.pool, self.lp.milp.A[np.flatnonzero(self.lp.rows < 0)[used]]
         batch, binary = pool.table.monomials, pool.unit.binary
-        alone = abs(rows) @ ((monomials.degrees(batch) > 2) | binary[batch].any(axis=1)) > 0
+        alone = abs(rows) @ ((monomials.degrees(batch) > 2) | binary[batch].any(axis=1) | np.isinf(pool.ranges[1])) > 0
         sums = csr_array((duals[used], (np.cumsum(alone) * alone, np.arange(len(alone)))))
         summed = Polynomials(pool.table, sums @ rows)
         for row in range(len(summed)):

@@ -99,12 +99,7 @@ def _best_tree(model: Model, solved: Conditioned, proof: Proof, goal: float, clo
     if _is_close(whole.bound(), goal):
         return whole, []
     cutoff = rational(goal + CLOSE * max(1, abs(goal))) if math.isfinite(goal) else math.inf
-    narrower, unbounded = Narrower(narrowed, solved.problem), []
-    leaf = (
-        None
-        if narrower.refute(narrowed.root, cutoff)
-        else narrower.narrow(narrowed.root, cutoff, NARROWING_ROUNDS, clock)
-    )
+    leaf, unbounded = Narrower(narrowed, solved.problem).narrow(narrowed.root, cutoff, NARROWING_ROUNDS, clock), []
     if leaf is not None:
         checked = mended(proof, model, leaf.box, clock)
         narrowed.prove(leaf, checked)

@@ -9,19 +9,20 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import rlt
-from rlt.algebra.polynomials import Polynomials
+from rlt.algebra import monomials
 from rlt.algebra.text import listing
 from rlt.certificate.exact import Extended, TooCostly
 from rlt.certificate.model import model_of
 from rlt.certificate.narrowing import Narrower
 from rlt.certificate.numerals import float_below, rational
-from rlt.certificate.search import Search
+from rlt.certificate.search import Search, offer
+from rlt.certificate.shifted import Shifted
 from rlt.certificate.tree import Tree
 from rlt.certificate.writing import TOO_COSTLY, check_destination, not_written, written
-from rlt.model.problem import Problem, problem_of
+from rlt.model.problem import problem_of
 from rlt.model.program import Program
+from rlt.relaxation.coordinates import MOST_DIVISORS
 from rlt.search.incumbent import Incumbent, gap_floor
-from rlt.search.reduced import Reduced
 from rlt.search.solution import Solution
 from rlt.solvers.clock import Clock, running
 from rlt.solvers.milp import Status
@@ -36,58 +37,53 @@ def solve_with_certificate(
 ) -> tuple[Solution, str]:
     """The solution, whose bound is the one that the file proves, and a line for the user about the file."""
     check_destination(path)
-    tree, sign = Tree(model_of(program._statement)), program._problem.sign
     problem = problem_of(program._statement.squared()) if program._statement.cones else program._problem
-    incumbent = Incumbent(program._problem, _unreduced(problem), gap, gap_floor(program._problem))
+    if monomials.divisor_counts(problem.rows.table.monomials).max() > MOST_DIVISORS:
+        reason = f"a monomial has more than {MOST_DIVISORS:,} divisors. Give parts of it variables of their own"
+        return rlt.solve(program, gap, time_limit, progress=progress), not_written(reason)
 
     def report(bound: float, objective: float, nodes: int) -> None:
         if progress is not None:
+            sign = problem.sign
             progress(sign * min(bound, objective), sign * objective if objective < math.inf else None, nodes)
 
     with running(time_limit) as clock, threadpool_limits(1):
-        scouted = rlt.solve(
-            program,
-            gap,
-            min(SCOUTING_SHARE * clock.left, SCOUTING_SECONDS),
-            progress=lambda _, objective, __: report(-math.inf, math.inf if objective is None else sign * objective, 0),
-        )
-        clock.interrupted |= scouted.status == Status.INTERRUPTED
+        tree, shifted = Tree(model_of(program._statement)), Shifted(problem)
+        incumbent = Incumbent(program._problem, shifted.problem, gap, gap_floor(program._problem))
+        scouted = _scout(program, gap, clock, report)
         if scouted.point is not None:
-            incumbent.offer(program._values(scouted.point))
+            offer(incumbent, tree.model, program._values(scouted.point) - np.array(shifted.origin, float))
         try:
-            nodes, unbounded = _grow(tree, problem, incumbent, clock, report)
-            proved = tree.model.rounded_up(tree.bound())
-            status, message = _ending(float_below(proved), incumbent, unbounded, clock)
-            bound = tree.write(path, proved if incumbent.point is None else min(proved, rational(incumbent.objective)))
+            search = Search(Narrower(tree, problem), shifted, incumbent, clock)
+            while tree.root.is_open and not search.finished:
+                search.step()
+                report(search.bound, incumbent.objective, search.nodes)
+            return _conclude(program, search, path)
         except TooCostly:
             return scouted, not_written(TOO_COSTLY)
-    solution = replace(_solution(program, incumbent, bound, nodes), status=status, message=message)
+
+
+def _scout(program: Program, gap: float, clock: Clock, report: Callable[[float, float, int], None]) -> Solution:
+    """The ordinary search. Its bounds are not proved, so they are not reported."""
+
+    def progress(bound: float, objective: float | None, nodes: int) -> None:
+        report(-math.inf, math.inf if objective is None else program._problem.sign * objective, 0)
+
+    scouted = rlt.solve(program, gap, min(SCOUTING_SHARE * clock.left, SCOUTING_SECONDS), progress=progress)
+    clock.interrupted |= scouted.status == Status.INTERRUPTED
+    return scouted
+
+
+def _conclude(program: Program, search: Search, path: str | os.PathLike[str]) -> tuple[Solution, str]:
+    tree, incumbent = search.tree, search.incumbent
+    proved = tree.model.rounded_up(tree.bound())
+    unbounded = [tree.model.variables[index].name for index in sorted(search.unbounded)]
+    status, message = _ending(float_below(proved), incumbent, unbounded, search.clock)
+    bound = tree.write(path, proved if incumbent.point is None else min(proved, rational(incumbent.objective)))
+    solution = replace(_solution(program, incumbent, bound, search.nodes), status=status, message=message)
     if bound == -math.inf:
         return solution, not_written(message.rstrip(".") or "the search stopped before it had proved any bound")
     return solution, written(path, tree.model, bound)
-
-
-def _unreduced(problem: Problem) -> Reduced:
-    """Presolve takes steps that a certificate cannot hold, so there is none."""
-    count = len(problem.variables)
-    same = Polynomials.linear(np.arange(count) + 1, np.zeros(count), np.ones(count), count)
-    rows = problem.rows
-    return Reduced(
-        rows, problem.equality, abs(rows), problem.lower, problem.upper, problem.integer, problem.names, same
-    )
-
-
-def _grow(
-    tree: Tree, problem: Problem, incumbent: Incumbent, clock: Clock, report: Callable[[float, float, int], None]
-) -> tuple[int, list[str]]:
-    """The count of nodes, and the variables whose open sides stood in the way."""
-    if tree.bound() == math.inf or (problem.contradiction and Narrower(tree, problem).refute(tree.root, math.inf)):
-        return 0, []
-    search = Search(tree, problem, incumbent, clock)
-    while not search.finished:
-        search.step()
-        report(search.bound, incumbent.objective, search.nodes)
-    return search.nodes, [problem.names[variable] for variable in sorted(search.unbounded)]
 
 
 def _ending(bound: float, incumbent: Incumbent, unbounded: list[str], clock: Clock) -> tuple[Status, str]:

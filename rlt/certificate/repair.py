@@ -13,12 +13,12 @@ from rlt.certificate.checker import in_frame, residue_of
 from rlt.certificate.exact import Budget, Monomial, Rational, monomial_range
 from rlt.certificate.factors import is_allowed, is_zero
 from rlt.certificate.model import Box, Model
-from rlt.certificate.proof import Proof
+from rlt.certificate.proof import MAX_DIGITS, Proof
 from rlt.certificate.tree import Checked
 from rlt.solvers.clock import Clock
 
 MOST_ROUNDS = 12  # mending some monomials can upset others, which the next round then holds at zero too
-MOST_BITS = 6000  # of a number in the elimination: beyond this the multipliers would not fit the format
+MOST_BITS = 3 * MAX_DIGITS  # of a number in the elimination: beyond this the multipliers would not fit the format
 
 Equation = dict[int, Fraction]  # by product; the right-hand side is under SIDE
 SIDE = -1

@@ -43,19 +43,26 @@ class Leaf:
     step: _Step
     box: Box
 
+    @property
+    def is_open(self) -> bool:
+        """Whether it may still hold a feasible point."""
+        return self.step.bound < inf
+
 
 class Tree:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._steps: list[_Step] = []  # each comes after the one that it is a half of
-        self.root = self._leaf(model.box)
+        self.root = self._leaf(model.box, is_empty(model.box))
 
     def prove(self, leaf: Leaf, checked: Checked) -> None:
         if checked.bound > leaf.step.bound:
             leaf.step.bound, leaf.step.proof = checked.bound, writing.proof_text(checked.proof)
 
     def split(self, leaf: Leaf, variable: int, at: Rational) -> list[Leaf]:
-        halves = list(map(self._leaf, self.model.halves(leaf.box, variable, at)))
+        halves = [
+            self._leaf(box, is_empty(box[variable : variable + 1])) for box in self.model.halves(leaf.box, variable, at)
+        ]
         leaf.step.split, leaf.step.halves = (variable, at), tuple(half.step for half in halves)
         return halves
 
@@ -64,11 +71,11 @@ class Tree:
         step = leaf.step
         for variable, upper, at in trims:
             bound = residue.bound(self.model.halves(leaf.box, variable, at)[upper])
-            if bound >= cutoff:
+            if bound >= cutoff and leaf.is_open:
                 if not step.lends:
                     step.bound, step.proof, step.lends = residue.bound(leaf.box), writing.proof_text(proof), True
                 halves = self.split(leaf, variable, at)
-                halves[upper].step.bound, leaf = bound, halves[not upper]
+                halves[upper].step.bound, leaf = max(bound, halves[upper].step.bound), halves[not upper]
         return leaf
 
     def bound(self) -> Extended:
@@ -96,6 +103,6 @@ class Tree:
                 yield step.proof if step.lends else None, step.split
                 waiting += reversed(step.halves)
 
-    def _leaf(self, box: Box) -> Leaf:
-        self._steps.append(_Step(inf if is_empty(box) else -inf))
+    def _leaf(self, box: Box, empty: bool) -> Leaf:
+        self._steps.append(_Step(inf if empty else -inf))
         return Leaf(self._steps[-1], box)

@@ -36,8 +36,11 @@ def test_mixed_programs_against_the_ordinary_search(seed, tmp_path):
         (lambda: rlt.Program(minimize=z, subject_to=[3 * z >= x**4 - 2 * x**2], bounds={x: (-2, 3)}), -1 / 3),
         (lambda: rlt.Program(maximize=x * y, subject_to=[sp.sqrt(x**2 + y**2) <= 2]), 2),
         (lambda: rlt.Program(minimize=abs(x * y - 7) + x / 10, bounds={x: (0, 5), y: (0, 3)}, integer=[x]), 0.3),
+        (lambda: rlt.Program(minimize=x**2 + x * y + y**2 - x / 3), -1 / 27),
+        (lambda: rlt.Program(minimize=(x - 1000) ** 6 - 3 * (x - 1000) ** 2, bounds={x: (998, 1003)}), -2),
+        (lambda: rlt.Program(maximize=(x - 500) * (y - x), bounds={x: (500, 501), y: (498, 504)}, integer=[x, y]), 3),
     ],
-    ids=["mixed", "half-open", "epigraph", "cone", "absolute value"],
+    ids=["mixed", "half-open", "epigraph", "cone", "absolute value", "free", "far box", "far integers"],
 )
 def test_known_optima(program, optimum, tmp_path):
     solution, line, verdict = searched(program(), tmp_path)
@@ -69,6 +72,12 @@ def test_a_bound_just_past_an_integer_is_taken_as_given(tmp_path):
 def test_an_unbounded_program_leaves_no_file(tmp_path):
     solution, line, verdict = searched(rlt.Program(minimize=x * y, bounds={x: (1, 2)}), tmp_path)
     assert solution.status == "unbounded" and verdict is None and line.endswith("without bounds on y")
+
+
+def test_a_monomial_too_tall_to_lift_is_solved_without_a_file(tmp_path):
+    bits = sp.symbols("b0:14")
+    solution, line, verdict = searched(rlt.Program(maximize=15 * sp.Mul(*bits) - sum(bits), binary=bits), tmp_path)
+    assert solution.objective == 1 and verdict is None and "variables of their own" in line
 
 
 def test_the_tree_at_ctrl_c_proves_the_bound_so_far(tmp_path):
