@@ -22,6 +22,10 @@ class Polynomials:
     table: MonomialTable
     matrix: csr_array  # (polynomials, table entries) coefficients
 
+    def __post_init__(self) -> None:
+        # SciPy sorts a matrix in place whenever it likes, which would scramble any other that shares its data.
+        self.matrix.sum_duplicates()
+
     @classmethod
     def from_terms(cls, polynomials: Sequence[Terms], variables: int) -> "Polynomials":
         rows = np.repeat(np.arange(len(polynomials)), np.fromiter(map(len, polynomials), np.int64))
@@ -116,9 +120,7 @@ class Polynomials:
 
     def compose(self, inner: "Polynomials") -> "Polynomials":
         """With row k of `inner` in the place of the k-th entry of the table."""
-        matrix = self.matrix @ inner.matrix
-        matrix.sort_indices()
-        return Polynomials(inner.table, matrix)
+        return Polynomials(inner.table, self.matrix @ inner.matrix)
 
 
 def shifted_monomials(table: MonomialTable, origin: NDArray, scale: NDArray) -> Polynomials:

@@ -75,4 +75,4 @@ class Rows:
         return Rows.collect(owners(self.indptr)[term], other.indices[entry], data, (len(self), other.shape[1]))
 
     def csr(self) -> csr_array:
-        return csr_array((self.data, self.indices, self.indptr), self.shape)
+        return csr_array((self.data, self.indices, self.indptr), self.shape, copy=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +19,7 @@ from rlt.model.bounds import SLIP, finite_sides, gather_bounds
 from rlt.model.statement import INFINITE_BOUND, Constraint, Statement, Variable
 
 FEASIBLE = 1e-6  # how far a point may miss a constraint, a bound or an integer
-EVALUATION = 1e-14  # and, relative to a constraint's terms, what evaluating it in floating point can add to that
+EVALUATION = 1e-14  # relative to a row's terms, the doubt in evaluating it; an equality can be met no better
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +94,20 @@ class Problem:
         with np.errstate(over="ignore", invalid="ignore"):
             monomials = self.rows.table.values(point)
             values = self.rows.matrix @ monomials
-            missed = np.where(self.equality, abs(values), -values) - EVALUATION * (self._sizes @ abs(monomials))
-            feasible = (missed[1:] <= FEASIBLE).all() and (abs(self.rounded(point) - point) <= FEASIBLE).all()
+            missed, doubt = np.where(self.equality, abs(values), -values), EVALUATION * (self._sizes @ abs(monomials))
+            missed[0] = -math.inf
+            feasible = (missed - doubt <= FEASIBLE).all() and (abs(self.rounded(point) - point) <= FEASIBLE).all()
+            if feasible and np.isfinite(point).all():
+                doubtful = np.flatnonzero((missed + doubt > FEASIBLE) & ~self.equality).tolist()
+                feasible = all(self._exactly(row, point) >= -FEASIBLE for row in doubtful)
+                values[0] = self._exactly(0, point) if FEASIBLE * abs(values[0]) < doubt[0] < math.inf else values[0]
             if feasible and self.cones is not None:
                 feasible = (self.cones.excess(self.cones.rows.values(point)) <= FEASIBLE).all()
         return float(values[0]) if feasible and math.isfinite(values[0]) else math.inf
+
+    def _exactly(self, row: int, point: NDArray) -> Fraction:
+        values = {variable: Fraction(point[variable]) for variable in terms.variables(self.exact[row])}
+        return Fraction(sum(c * math.prod(values[v] for v in monomial) for monomial, c in self.exact[row].items()))
 
     @cached_property
     def _sizes(self) -> NDArray:

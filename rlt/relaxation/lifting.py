@@ -62,6 +62,7 @@ def lift(problem: Problem, selection: Selection, cuts: Polynomials | None = None
     )
 
     constant, matrix = matrix[:, [0]].toarray()[:, 0], matrix[:, leaders]
+    matrix.sort_indices()
     bounds = bound_products(selection.signatures, problem.box, table, column)
     lower = np.concatenate([constant[1:], bounds.constant])
     np.subtract(0.0, lower, out=lower)

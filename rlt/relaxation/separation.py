@@ -118,15 +118,15 @@ class CuttingPlanes:
         values, effort = [], 0.0
         for _ in range(rounds):
             y = self._solve(lower, upper, clock)
-            if y is None:
-                break
-            if self.unbounded:
-                rows, names = self.separator.cuts(y)
+            if self.unbounded and not clock.expired:
+                rows, names = (self.rows[:0], []) if y is None else self.separator.cuts(y)
                 self.add(rows, names)
                 self.reach *= 1.1 if names else 8
                 if self.reach > FAR:
                     break
                 continue
+            if y is None:
+                break
             values.append(self.relaxation.milp.c @ y)
             effort += self.highs.getInfoValue("simplex_iteration_count")[1] * (self.milp.A.nnz + self.rows.nnz)
             self.idle = np.where(self.rows @ np.r_[1.0, y] > VIOLATED, self.idle + 1, 0)

@@ -18,7 +18,7 @@ from rlt.search.warm_start import WarmStart
 from rlt.solvers.clock import Clock
 
 MOST_LAYOUTS = 32  # kept at once; there is one for each pattern of open sides, and so usually only one
-UNBOUNDED_ROUNDS, NEAR, GROWTH = 40, 8.0, 1.3  # an unbounded LP is cut at its solutions in a growing box
+UNBOUNDED_ROUNDS, NEAR, FAR = 40, 8.0, 1e6  # an unbounded LP is cut at its solutions in a growing box
 
 
 @dataclass(frozen=True)
@@ -106,9 +106,10 @@ class Bounder:
         lp.add(lp.missing_rows(), [])
         for _ in range(UNBOUNDED_ROUNDS):
             relaxed = lp.solve(cutoff, self.clock)
-            y = lp.solution_within(reach, self.clock) if relaxed.unbounded else None
-            if y is None or not (cuts := layout.cuts(y)):
+            if not relaxed.unbounded or reach > FAR or not lp.mapped.any():
                 return relaxed
-            lp.add(lp.rows[:0], cuts)
-            reach *= GROWTH
+            y = lp.solution_within(reach, self.clock)
+            if cuts := [] if y is None else layout.cuts(y):
+                lp.add(lp.rows[:0], cuts)
+            reach *= 1.1 if cuts else 8
         return lp.solve(cutoff, self.clock)

@@ -62,7 +62,7 @@ class Heuristics:
 
     def _rounded(self, point: NDArray, lower: NDArray, upper: NDArray) -> Interval | None:
         """A dive by propagation: fix the integers, the surest first, and let the constraints correct the rest."""
-        box: Interval | None = lower, upper
+        box: Interval | None = (lower, upper) if np.isfinite(point).all() else None
         while box and len(free := np.flatnonzero(self.problem.integer & (box[0] < box[1]))):
             value = np.clip(point[free], box[0][free], box[1][free])
             whole = np.round(value)

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.ragged import row_maxima
+from rlt.model.problem import EVALUATION, FEASIBLE
 from rlt.search.derivatives import Derivative, closed
 from rlt.search.reduced import Reduced
 from rlt.solvers.clock import Clock
 
 DENSE_SIZE = 60  # free variables up to which SciPy's dense SQP is faster than the sparse interior point method
 ITERATIONS = 80
+FARTHEST = 1e9  # a search that runs away is stopped here
 
 
 class Smooth:
@@ -70,6 +72,7 @@ class LocalSearch:
     def __init__(self, problem: Reduced) -> None:
         self.problem, self.rows = problem, closed(problem.rows)
         self.first = Derivative(self.rows.matrix, self.rows.table)
+        self.sizes = abs(self.rows.matrix)
         self.work = 0.0
 
     @cached_property
@@ -93,7 +96,8 @@ class LocalSearch:
 
                 z = interior_point(smooth, clock)
                 self.work += 500 + smooth.evaluations * (1500 + 5 * (size + rows) + self.first.matrix.nnz / 5)
-            return np.clip(smooth.point(_projected(smooth, np.nan_to_num(z))), lower, upper)
+            z = np.clip(np.nan_to_num(z), -FARTHEST, FARTHEST)
+            return np.clip(smooth.point(_projected(smooth, z)), lower, upper)
 
 
 def _sequential_quadratic(smooth: Smooth, clock: Clock) -> NDArray:
@@ -118,6 +122,9 @@ def _projected(smooth: Smooth, z: NDArray) -> NDArray:
     """A few Newton steps onto the constraints that a nearly feasible point still misses."""
     for _ in range(4):
         values = smooth.values(z)
+        # Where a row's terms are so large that rounding alone could break it, aim a little inside.
+        doubt = 4 * EVALUATION * (smooth.search.sizes @ abs(smooth.monomials(z)))
+        values[smooth.inequalities] -= (smooth.weight * doubt * (doubt > FEASIBLE))[smooth.inequalities]
         rows = np.concatenate([smooth.equalities, smooth.inequalities[values[smooth.inequalities] < 1e-9]])
         missed = np.where(smooth.search.problem.equality[rows], values[rows], np.minimum(values[rows], 0))
         if not abs(missed / smooth.weight[rows]).max(initial=0) > 1e-9 or not abs(missed).max() < 1e-2 or len(z) > 500:

@@ -31,6 +31,14 @@ class Sample:
             **{self.sense: self.objective}, subject_to=constraints, bounds=self.bounds, integer=self.integers
         )
 
+    def violation(self, point):
+        """By how much a point misses the constraints, in exact arithmetic."""
+        point = {x: sp.Rational(value) for x, value in point.items()}
+        misses = [-g.subs(point) for g in self.inequalities] + [abs(h.subs(point)) for h in self.equalities]
+        for x, (lower, upper) in self.bounds.items():
+            misses += [0 if lower is None else lower - point[x], 0 if upper is None else point[x] - upper]
+        return float(max(misses + [abs(point[x] - round(point[x])) for x in self.integers]))
+
     def brute_force(self):
         """The optimum of an all-integer program."""
         rows = sp.lambdify(self.symbols, [self.objective, self.inequalities, self.equalities], "math")
