@@ -56,7 +56,7 @@ class Prover:
         lp.load(lower, upper, warm)
         relaxed = lp.solve(cutoff, self.clock)
         relaxed = self._bounded_by_cuts(layout, cutoff) if relaxed.unbounded else relaxed
-        history = [relaxed.bound]
+        history = [float(relaxed.bound)]
         for _ in range(ROOT_ROUNDS if warm is None else ROUNDS):
             if relaxed.y is None or relaxed.bound >= cutoff or self.clock.expired:
                 break
@@ -67,7 +67,7 @@ class Prover:
                 relaxed = Relaxed(
                     earlier.bound, duals=np.r_[earlier.duals, np.zeros(len(lp.rows) - len(earlier.duals))]
                 )
-            history.append(relaxed.bound)
+            history.append(float(relaxed.bound))
         try:
             proof = layout.proofs.proof(relaxed, box)
             return Bounded(lp, relaxed, None if proof is None else mended(proof, self.model, box, self.clock))

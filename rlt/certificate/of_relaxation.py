@@ -2,10 +2,12 @@
 
 import math
 import os
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import eye_array, hstack
 
 from rlt.algebra.text import counted, listing
 from rlt.certificate import cuts
@@ -17,11 +19,12 @@ from rlt.certificate.numerals import exactly, rational
 from rlt.certificate.proof import Proof
 from rlt.certificate.repair import mended, unbounded_monomials
 from rlt.certificate.tree import Checked, Tree
-from rlt.certificate.writing import TOO_COSTLY, check_destination, not_written, written
+from rlt.certificate.writing import TOO_COSTLY, not_written, written
 from rlt.relaxation.lifting import lift
 from rlt.relaxation.origins import origin_of
 from rlt.relaxation.relaxation import Relaxation
 from rlt.relaxation.solving import Conditioned
+from rlt.solvers import highs
 from rlt.solvers.clock import Clock, running
 from rlt.solvers.milp import Outcome, Status
 
@@ -32,12 +35,13 @@ SOLVING_SHARE = 0.8  # of a time limit; the rest is for making the proof exact
 
 def write_certificate(relaxation: Relaxation, path: str | os.PathLike[str], time_limit: float | None) -> str:
     """Returns a line for the user: what the file proves, or why there is no file."""
-    check_destination(path)
     model = model_of(relaxation._program._statement)
     solved, parts, left_out = _provable(relaxation)
     with running(time_limit) as clock:
         with clock.within(SOLVING_SHARE * clock.left):
             outcome = solved.solve("highs", clock, 0.0)
+            if outcome.status == Status.INFEASIBLE and outcome.duals is None:
+                outcome = replace(outcome, duals=_ray(solved, clock))
         if outcome.status == Status.UNBOUNDED:
             return not_written("the relaxation is unbounded")
         try:
@@ -52,7 +56,7 @@ def write_certificate(relaxation: Relaxation, path: str | os.PathLike[str], time
     if outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         remarks.append("was made before the relaxation was solved")
     elif not _is_close(bound, outcome.bound):
-        remarks.append("is weaker than the solver's answer, which rounding keeps from being proved")
+        remarks.append("is weaker than the solver's answer, which could not be confirmed in exact arithmetic")
     remarks += ["makes no use of integrality"] * bool(relaxation.integrality.any())
     return written(path, model, bound) + (f"; the proof {', and '.join(remarks)}" if remarks else "")
 
@@ -74,6 +78,24 @@ def _provable(relaxation: Relaxation) -> tuple[Conditioned, list[cuts.Parts], in
     if len(kept) < len(parts):
         solved = replace(solved, lifting=lift(problem, solved.lifting.selection, found.rows[kept]))
     return solved, [part for part in parts if part is not None], len(parts) - len(kept)
+
+
+def _ray(solved: Conditioned, clock: Clock) -> NDArray | None:
+    """Multipliers that refute an infeasible LP: the duals of the least total violation of its rows."""
+    milp = solved.scaling.apply(solved.milp)
+    slack, count = eye_array(milp.A.shape[0]), 2 * milp.A.shape[0]
+    elastic = replace(
+        milp,
+        A=hstack([milp.A, slack, -slack], format="csr"),
+        c=np.r_[np.zeros_like(milp.c), np.ones(count)],
+        col_lower=np.r_[milp.col_lower, np.zeros(count)],
+        col_upper=np.r_[milp.col_upper, np.full(count, np.inf)],
+        integrality=np.zeros(len(milp.c) + count, np.uint8),
+    )
+    with suppress(highs.Failure):
+        duals = highs.solve(elastic, clock, solver="simplex").duals
+        return None if duals is None else duals * solved.scaling.rows
+    return None
 
 
 def _dual_proof(model: Model, solved: Conditioned, parts: list[cuts.Parts], outcome: Outcome) -> Proof:

@@ -18,7 +18,7 @@ from rlt.certificate.numerals import float_below, rational
 from rlt.certificate.search import Search, offer
 from rlt.certificate.shifted import Shifted
 from rlt.certificate.tree import Tree
-from rlt.certificate.writing import TOO_COSTLY, check_destination, not_written, written
+from rlt.certificate.writing import TOO_COSTLY, not_written, written
 from rlt.model.problem import problem_of
 from rlt.model.program import Program
 from rlt.relaxation.coordinates import MOST_DIVISORS
@@ -36,7 +36,6 @@ def solve_with_certificate(
     program: Program, path: str | os.PathLike[str], gap: float, time_limit: float | None, progress: Progress | None
 ) -> tuple[Solution, str]:
     """The solution, whose bound is the one that the file proves, and a line for the user about the file."""
-    check_destination(path)
     problem = problem_of(program._statement.squared()) if program._statement.cones else program._problem
     if monomials.divisor_counts(problem.rows.table.monomials).max() > MOST_DIVISORS:
         reason = f"a monomial has more than {MOST_DIVISORS:,} divisors. Give parts of it variables of their own"

@@ -30,7 +30,9 @@ def parse(text: str) -> Certificate:
         raise Unreadable("it is nested too deeply, or has a number that is too long") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise Unreadable(f'it is not a certificate: it lacks "format": "{FORMAT}"')
-    if type(version := document.get("version")) is not int or version != VERSION:
+    if type(version := document.get("version")) is not int:
+        raise _expected("a version that is an integer, with no point or quotes", version)
+    if version != VERSION:
         raise Unreadable(f"its version is {_shown(version)}, and this release of rlt reads version {VERSION}")
     _, _, bound, stated, nodes = _fields(document, "format", "version", "bound", "model", "nodes")
     model = _within("the model", _model, stated)

@@ -71,7 +71,7 @@ class Search:
         box = self.shifted.floats(leaf.box)
         bounded = self.prover.bound(leaf.box, *box, node.warm, self._aim)
         if node.made_by is not None:
-            self.splitter.learn(*node.made_by, min(bounded.relaxed.bound, self._aim) - node.bound)
+            self.splitter.learn(*node.made_by, float(min(bounded.relaxed.bound, self._aim)) - node.bound)
         if bounded.checked is not None:
             self.tree.prove(leaf, bounded.checked)
             bound = max(bound, float_below(bounded.checked.bound))

@@ -10,21 +10,10 @@ from rlt.certificate.exact import Extended, Monomial, Rational
 from rlt.certificate.model import Constraint, Model, Variable
 from rlt.certificate.numerals import spelled
 from rlt.certificate.proof import FORMAT, INFEASIBLE, VERSION, Factor, Proof
-from rlt.errors import RLTError
 from rlt.formats.output import save
-from rlt.formats.source import path_of
 
 TextNode = tuple[str | None, tuple[int, Rational] | None]  # a node whose proof is already JSON
 TOO_COSTLY = "its proof would pass the checker's limits on arithmetic. Rescale the program, or lower its degree"
-
-
-def check_destination(path: str | os.PathLike[str]) -> None:
-    """Before the work, so that a mistyped path does not waste it."""
-    file = path_of(path)
-    if os.path.isdir(file):
-        raise RLTError(f"{file}: this is a folder. Name a file in it for the certificate.")
-    if not os.path.isdir(file.parent):
-        raise RLTError(f"{file}: cannot write the certificate: there is no folder {file.parent}. Create it first.")
 
 
 def write(path: str | os.PathLike[str], model: Model, bound: Extended, nodes: Iterable[TextNode]) -> None:

@@ -18,7 +18,7 @@ FIRST = '"products":[["1",0]]'
         ("[1, 2]", "not a certificate"),
         ("[" * 100_000, "nested too deeply"),
         (TEXT.replace('"version":1', '"version":2'), "its version is 2"),
-        (TEXT.replace('"version":1', '"version":true'), "its version is true"),
+        (TEXT.replace('"version":1', '"version":true'), "a version that is an integer"),
         (TEXT.replace('"version":1', '"version":1,"bound":"0"'), "each key once"),
         (TEXT.replace('"version":1', '"version":1,"trust":true'), '"trust" is not part of the format'),
         (TEXT.replace('"target":"zero",', "", 1), 'node 0: the key "target" is missing'),

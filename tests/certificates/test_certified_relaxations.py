@@ -1,5 +1,6 @@
 """The certificate of a relaxation proves the bound that the relaxation reports."""
 
+import math
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from engine.random_programs import random_sample
 import rlt
 from rlt.certificate.of_relaxation import write_certificate
 from rlt.cli.verify import verdict_on
+from rlt.relaxation.solving import Conditioned
+from rlt.solvers.milp import Outcome, Status
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 x, y, z = sp.symbols("x y z")
@@ -71,6 +74,18 @@ def test_infeasibility_is_proved(rows, tmp_path):
     assert verdict["valid"] and verdict["infeasible"] and "no point is feasible" in line
 
 
+def test_infeasibility_is_proved_when_the_solver_gives_no_ray(tmp_path, monkeypatch):
+    monkeypatch.setattr(Conditioned, "solve", lambda *_: Outcome(Status.INFEASIBLE, math.inf))
+    program = rlt.Program(minimize=x, subject_to=[3 * x - 7 * y >= 1, sp.Eq(x + z, 2 * y), y + 3 * z >= 0])
+    assert relaxed(program, tmp_path)[2]["infeasible"]
+
+
+def test_a_false_claim_of_the_solver_is_not_certified(tmp_path, monkeypatch):
+    monkeypatch.setattr(Conditioned, "solve", lambda *_: Outcome(Status.INFEASIBLE, math.inf))
+    _, line, verdict = relaxed(rlt.read(MIXED), tmp_path)
+    assert proved(verdict) > 7.5 and "weaker than the solver's answer" in line
+
+
 def test_a_free_variable_that_defeats_the_proof_is_named(tmp_path):
     """In floating point the two rows are parallel, and bound the objective. As given they do not."""
     text = "Minimize\n obj: x - y\nSubject to\n c: x - 1.00000000000000000001 y >= 1\nBounds\n x free\n y free\nEnd"
@@ -108,5 +123,5 @@ def test_without_time_the_box_still_proves_a_bound(tmp_path):
 
 @pytest.mark.parametrize("name", ["absent/c.json", "."])
 def test_a_path_that_cannot_be_written_is_refused(name, tmp_path):
-    with pytest.raises(rlt.RLTError, match="folder"):
+    with pytest.raises(rlt.RLTError, match="cannot write it"):
         write_certificate(rlt.relax(rlt.read(MIXED), continuous=True), tmp_path / name, None)
