@@ -23,10 +23,11 @@ class Choice:
 class Splitter:
     def __init__(self, problem: Reduced) -> None:
         self.problem, self._nonlinear = problem, problem.nonlinear
-        self._width = np.clip(problem.upper - problem.lower, 1e-9, 1e9)
+        self._width = np.full(len(problem.names), np.inf)  # the first finite one of each variable
         self._gains, self._counts = np.zeros((2, 2, len(self._width)))  # by side and variable
 
     def choose(self, lp: NodeLp, relaxed: Relaxed, lower: NDArray, upper: NDArray) -> Choice | None:
+        self._width = np.where(np.isinf(self._width), np.maximum(upper - lower, 1e-9), self._width)
         return self._by_solution(lp, relaxed, lower, upper) or self._blindly(lower, upper)
 
     def learn(self, choice: Choice, side: int, gain: float) -> None:
@@ -40,7 +41,7 @@ class Splitter:
         point = np.clip(lp.point(relaxed.y), lower, upper)
         fraction = (point - np.floor(point)) * (self.problem.integer & (abs(point - np.round(point)) > WHOLE))
         violation = branching.violations(lp, relaxed) * branching.splittable(self.problem, lower, upper)
-        score = violation * np.sqrt(np.minimum((upper - lower) / self._width, 1))
+        score = violation * np.sqrt(self._share_left(lower, upper))
         if fraction[~self._nonlinear].any() or (fraction.any() and not score.any()):
             distance = np.array([fraction, 1 - fraction])
             gains = self._average_gains(~self._nonlinear) * distance
@@ -56,10 +57,15 @@ class Splitter:
         useful = branching.splittable(self.problem, lower, upper) & (self._nonlinear | self.problem.integer)
         if not useful.any():
             return None
-        variable = int(np.where(useful, (upper - lower) / self._width, 0).argmax())
+        variable = int(np.where(useful, self._share_left(lower, upper), 0).argmax())
         low, high = float(lower[variable]), float(upper[variable])
         middle = (low + high) / 2 if math.isfinite(high - low) else 0.0
         return Choice(variable, branching.split_at(self.problem, variable, middle, low, high).below)
+
+    def _share_left(self, lower: NDArray, upper: NDArray) -> NDArray:
+        """Of each variable's range. One with an open side counts as more than whole."""
+        bounded = np.isfinite(upper - lower)
+        return np.divide(upper - lower, self._width, out=np.full(len(lower), 2.0), where=bounded).clip(0, 2)
 
     def _average_gains(self, among: NDArray) -> NDArray:
         """(2, variables) per unit expected, each pulled towards the average."""
