@@ -1,6 +1,6 @@
 """The variables η that count new circuits, which both statements share."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
@@ -37,12 +37,15 @@ class Circuits:
             yield eta.name, eta
 
 
-def circuits(case: Case, group: int | None) -> list[Circuits]:
-    """The corridors that can have circuits. A variable counts at most `group` of them, or all if that is None."""
+def circuits(case: Case, group: int | None, binary: Container[int] = ()) -> list[Circuits]:
+    """The corridors that can have circuits.
+
+    A variable counts at most `group` of them, or all if that is None, but only one in the corridors at `binary`.
+    """
     if group is not None and group < 1:
         raise rlt.RLTError(f"group is {group}, and a variable must count at least 1 circuit.")
     return [
-        Circuits(corridor, label, position, _variables(label, corridor.max_new, group or corridor.max_new or 1))
+        Circuits(corridor, label, position, _variables(label, corridor.max_new, 1 if position in binary else group))
         for position, (corridor, label) in enumerate(zip(case.corridors, case.labels, strict=True))
         if corridor.existing or corridor.max_new
     ]
@@ -80,7 +83,8 @@ def as_written() -> Iterator[None]:
         yield
 
 
-def _variables(label: str, count: int, group: int) -> dict[sp.Symbol, int]:
+def _variables(label: str, count: int, group: int | None) -> dict[sp.Symbol, int]:
+    group = group or max(count, 1)
     sizes = [min(group, count - start) for start in range(0, count, group)]
     names = [f"η[{label}]"] if len(sizes) == 1 else [f"η[{label},{k + 1}]" for k in range(len(sizes))]
     return {sp.Symbol(name, integer=True): size for name, size in zip(names, sizes, strict=True)}

@@ -31,7 +31,11 @@ PLAN_SUFFIXES, MILP_SUFFIXES = (".csv", ".json"), (".mps", ".lp")
 @click.option("--tau2", type=float, metavar="T", help="The weight of |q| in the limit (39). Default: 0.")
 @click.option("--limit-sides", type=click.IntRange(3), metavar="N", help="A polygon around the circular limit.")
 @click.option("--cone", is_flag=True, help="Strengthen an AC model with cones and the true circular limit.")
-@click.option("--reinforce", is_flag=True, help="Add circuits until the plan works, then remove what is not needed.")
+@click.option(
+    "--reinforce",
+    is_flag=True,
+    help="Add circuits until the plan works, then remove what is not needed. Time left of --time-limit closes the gap.",
+)
 @click.option("--time-limit", type=float, callback=options.seconds, metavar="S", help="Stop with the best so far.")
 @click.option(
     "-o",

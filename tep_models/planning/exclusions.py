@@ -1,4 +1,4 @@
-"""What the search has learnt, as constraints for a binary model: plans not to propose again, and sums of squares."""
+"""What the search has learnt, as constraints: plans not to propose again, and sums of squares."""
 
 from dataclasses import dataclass, field, replace
 from math import floor, inf
@@ -21,6 +21,11 @@ class Exclusions:
     plans: list[Built] = field(default_factory=list)
     squares: list[NDArray] = field(default_factory=list)  # positive semidefinite matrices, each from a refuted plan
 
+    @property
+    def binary(self) -> set[int]:
+        """The corridors that need one binary for each circuit: those in which an excluded plan builds."""
+        return {position for built in self.plans for position, count in enumerate(built) if count}
+
     def affordable(self, case: Case) -> Case:
         """The case without the circuits that alone would cost too much."""
         corridors = (
@@ -41,7 +46,7 @@ class Exclusions:
 
 
 def _differences(lines: list[Circuits], built: Built) -> sp.Expr:
-    """The number of corridors in which ordered binaries differ from a plan."""
+    """Zero at this plan, and 1 or more at any other. The corridors that it builds in have ordered binaries."""
     terms = []
     for line in lines:
         count, binaries = built[line.position], list(line.new)
@@ -57,7 +62,8 @@ def _sum_of_squares(case: Case, lines: list[Circuits], matrix: NDArray) -> sp.Ex
     w, x = voltages(case)
     in_service: dict[frozenset[int], sp.Expr] = {}
     for line in sorted(lines, key=lambda line: line.corridor.existing):
-        in_service[frozenset((line.corridor.i, line.corridor.j))] = next(line.in_service)[1]
+        if line.corridor.existing or max(line.new.values()) == 1:
+            in_service[frozenset((line.corridor.i, line.corridor.j))] = next(line.in_service)[1]
     terms = []
     for i, j in np.argwhere(np.triu(matrix)).tolist():
         entry = complex(matrix[i, j]) * (1 if i == j else 2)

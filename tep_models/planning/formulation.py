@@ -52,8 +52,14 @@ class Formulation:
         """Whether the MILP's plans work, but for the solver's tolerances."""
         return self.model.physics == "dc" and self.model.order > 1 and self.group == 1
 
+    def closing(self) -> "Formulation":
+        """The MILP that closes a gap: DM, or LAC with cones, whose corridors are split into binaries only at need."""
+        if self.model.physics == "dc":
+            return Formulation(MODELS["nldc"], 1, self.limit)
+        return Formulation(MODELS["nlac"], None, replace(self.limit, circle=True))
+
     def derive(self, case: Case, clock: Clock, exclusions: Exclusions | None = None) -> rlt.Relaxation:
-        lines = circuits(case, self.group)
+        lines = self._lines(case, exclusions)
         relaxation = self._relaxed(case, lines, exclusions.constraints(case, lines) if exclusions else {})
         return relaxation.tighten(time_limit=clock.share(CUT_SHARE).left) if self.limit.circle else relaxation
 
@@ -69,8 +75,11 @@ class Formulation:
         clock.report(f"deriving {self.model.title}", None, None)
         relaxation = self.derive(case, clock, exclusions)
         result = relaxation.solve(time_limit=clock.left, progress=lambda bound, cost: clock.report(stage, bound, cost))
-        built = None if result.point is None else built_at(case, circuits(case, self.group), result.point)
+        built = None if result.point is None else built_at(case, self._lines(case, exclusions), result.point)
         return Outcome(str(result.status), inf if result.status == "infeasible" else max(0.0, result.bound), built)
+
+    def _lines(self, case: Case, exclusions: Exclusions | None) -> list[Circuits]:
+        return circuits(case, self.group, exclusions.binary if exclusions else ())
 
     def _relaxed(self, case: Case, lines: list[Circuits], extra: Constraints) -> rlt.Relaxation:
         ac = self.model.physics == "ac"

@@ -66,6 +66,7 @@ def plan(
 ) -> Plan:
     """Plan with hybrid, ldc, dm, lac, lacb, nldc or nlac: by default dm for DC data and lac for AC data.
 
+    With `reinforce` and a `time_limit`, time that is left goes to closing the gap, as it does in nldc and nlac.
     `progress(stage, bound, cost)` is called during long runs. Ctrl-C returns the best plan so far.
     """
     started, clock = time.monotonic(), Clock.start(time_limit, progress)
@@ -95,10 +96,11 @@ def plan(
 
 
 def _run(search: Search, reinforce: bool, clock: Clock) -> str:
-    if search.formulation.model.nonlinear:
-        search.solve_nonlinear(clock)
-    elif reinforce:
+    nonlinear = search.formulation.model.nonlinear
+    if nonlinear or reinforce:
         search.reinforce(clock)
+        if nonlinear or (clock.left is not None and search.formulation.limit.is_relaxation):
+            search.close_gap(clock)
     else:
         status = search.relax(clock)
         exact = search.formulation.is_exact and status == "optimal"

@@ -16,7 +16,7 @@ from tep_models.planning.routes import Route, promising_routes
 
 STALLED = 0.02  # comparing plans needs their violations to a few percent only
 TRIALS = 12  # routes tried for each one that is added
-PATIENCE = 20  # exchanges without a gain, for each circuit of the best plan
+PATIENCE = {"dc": 20, "ac": 3}  # exchanges without a gain, for each circuit of the best plan; AC ones cost far more
 MOST_REMOVED = 4  # corridors in one exchange
 DETOUR = 1.03  # exchanges go on from a plan that costs this much of the best, to get out of a local minimum
 OVERSHOOT = 1.25  # a repair is given up at this much of the best cost; pruning seldom wins back more
@@ -61,9 +61,9 @@ class Reinforcer:
         cheaper = [built for built in self._trials if self.case.cost_of(built) < self.cost]
         return sorted(cheaper, key=lambda built: self._trials[built].violation)
 
-    def improve(self, bound: float, clock: Clock, patience: int = PATIENCE) -> None:
+    def improve(self, bound: float, clock: Clock) -> None:
         """Take a few circuits out and repair the plan without them, until that stops paying or meets the bound."""
-        current, failures = self.best, 0
+        current, failures, patience = self.best, 0, PATIENCE[self._operator.network.physics]
         while current and self.best and self.cost > bound and failures < patience * sum(self.best):
             if clock.expired:
                 break

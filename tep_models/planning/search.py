@@ -13,9 +13,8 @@ from tep_models.planning.formulation import Formulation, Outcome
 from tep_models.planning.reinforce import Reinforcer
 
 GAP = 1e-6  # relative: the MILP solver's own, so a cost this close to the bound has met it
-RELAXATION_SHARE = 0.5  # of the time, when reinforcement is to follow
-FIRST_PLAN_SHARE, FIRST_PLAN_SECONDS = 0.1, 30.0  # for the relaxed plan that the nonlinear models start from
-EXCHANGE_SHARE, EXCHANGE_PATIENCE = 0.15, 3  # exchanges are brief there, as the MILP finds what they miss
+RELAXATION_SHARE, EXCHANGE_SHARE = 0.15, 0.4  # of the time that is left; closing the gap gets the rest
+FIRST_PLAN_SECONDS = 30.0  # a nonlinear model needs the relaxed plan only as a start
 NEAR_MISSES = 16  # plans refuted before the first MILP; more make it larger without saving it a round
 BOUND_SHARE = 0.95  # the rest is kept for the last plan that the MILP proposes
 
@@ -41,34 +40,33 @@ class Search:
         return outcome.status
 
     def reinforce(self, clock: Clock) -> None:
-        self.relax(clock.share(RELAXATION_SHARE))
+        """From the relaxed plan to a good one that works. A nonlinear model starts from its linear, integer one."""
+        if self.formulation.model.nonlinear:
+            linear = replace(self.formulation, group=None, limit=replace(self.formulation.limit, circle=False))
+            self.relax(clock.share(RELAXATION_SHARE, FIRST_PLAN_SECONDS), linear)
+        else:
+            self.relax(clock.share(RELAXATION_SHARE))
         self._repair(self.relaxed, clock)
-        self.plans.improve(self.bound if self.formulation.limit.is_relaxation else 0.0, clock)
-
-    def solve_nonlinear(self, clock: Clock) -> None:
-        linear = replace(self.formulation, group=None, limit=replace(self.formulation.limit, circle=False))
-        self.relax(clock.share(FIRST_PLAN_SHARE, FIRST_PLAN_SECONDS), linear)
-        self._repair(self.relaxed, clock)
-        self.plans.improve(self.bound, clock.share(EXCHANGE_SHARE), EXCHANGE_PATIENCE)
-        self.close_gap(clock)
+        self._repair(None, clock)  # a relaxed plan can mislead
+        self.plans.improve(self.bound, clock.share(EXCHANGE_SHARE))
 
     def close_gap(self, clock: Clock) -> None:
-        """Ask the binary MILP for a plan cheaper than the best, try that plan, exclude it, and ask again.
+        """Ask the MILP for a plan cheaper than the best, try that plan, exclude it, and ask again.
 
         A plan that was excluded without a proof that it cannot work is in doubt, and holds the bound at its cost.
         """
-        exclusions = Exclusions()
-        if self.formulation.model.physics == "ac" and not self.closed:
-            for built in self.plans.near_misses()[:NEAR_MISSES]:
-                exclusions.plans += [built] if self._refuted(built, exclusions, clock) else []
+        formulation, exclusions = self.formulation.closing(), Exclusions()
+        if formulation.model.physics == "ac" and not self.closed:
+            exclusions.plans += [
+                b for b in self.plans.near_misses()[:NEAR_MISSES] if self._refuted(b, exclusions, clock)
+            ]
         doubted: list[Built] = []
         others = self.bound  # the bound on the plans that are not excluded
         while others < self.plans.cost * (1 - GAP) and not clock.expired:
             ceiling = min([self.plans.cost, *map(self.case.cost_of, doubted)])
             exclusions.most = self.plans.cost - self._cost_step / 2
-            outcome = self.formulation.solve(
-                exclusions.affordable(self.case), self._showing(clock.share(BOUND_SHARE), ceiling), exclusions
-            )
+            share = self._showing(clock.share(BOUND_SHARE), ceiling)
+            outcome = formulation.solve(exclusions.affordable(self.case), share, exclusions)
             others = max(others, self._rounded_up(outcome.bound))
             self._take(outcome, ceiling)
             if outcome.built is not None:

@@ -81,6 +81,12 @@ def test_reinforced_plans_work_and_need_every_circuit(name, model):
         assert not check(case, result.build | {label: count - 1}, time_limit=0).feasible
 
 
+def test_time_left_after_reinforcing_closes_the_gap():
+    case = load_case("ieee24")
+    assert plan(case, "ldc", reinforce=True).bound == 148
+    assert plan(case, "ldc", reinforce=True, time_limit=1000).bound == 152
+
+
 def test_reinforcing_finds_a_chain_through_buses_that_nothing_reaches():
     case = load_case("brazil46")
     plans = Reinforcer(case, "dc")
