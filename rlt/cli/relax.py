@@ -53,9 +53,10 @@ def relax(**options: Any) -> None:
         click.echo(f"{reporting.heading(program)}\n{relaxation}")
         click.echo(f"\n{relaxation.explain()}\n\n" if options["explain"] else "", nl=False)
     with stdout_to_stderr(), watch.stage("solve"):
-        result = None if options["no_solve"] else _solve(relaxation, options["solver"], watch.left, interrupted)
+        share = watch.left and watch.left / (2 if options["certificate"] else 1)
+        result = None if options["no_solve"] else _solve(relaxation, options["solver"], share, interrupted)
         interrupted |= result is not None and result.status == "interrupted"
-        proof = _certify(relaxation, options["certificate"], 0 if interrupted else options["time_limit"])
+        proof = _certify(relaxation, options["certificate"], 0 if interrupted else watch.left)
     notes = {label: text for label, text in (("written", options["output"]), ("certificate", proof)) if text}
     if options["as_json"]:
         notes |= {"explanation": relaxation.explain()} if options["explain"] else {}

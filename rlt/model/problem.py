@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from rlt.algebra import terms
 from rlt.algebra.bernstein import Box
@@ -17,9 +17,6 @@ from rlt.algebra.text import number
 from rlt.errors import RLTError
 from rlt.model.bounds import SLIP, finite_sides, gather_bounds
 from rlt.model.statement import INFINITE_BOUND, Constraint, Statement, Variable
-
-FEASIBLE = 1e-6  # how far a point may miss a constraint, a bound or an integer
-EVALUATION = 1e-14  # relative to a row's terms, the doubt in evaluating it; an equality can be met no better
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +78,10 @@ class Problem:
     def degree(self) -> int:
         return int(self.rows.degrees().max())
 
+    @cached_property
+    def sizes(self) -> csr_array:
+        return abs(self.rows.matrix)
+
     def bound_name(self, variable: int, upper: bool) -> str:
         side = f"<= {number(self.upper[variable])}" if upper else f">= {number(self.lower[variable])}"
         return self.bound_names.get((variable, upper), f"{self.names[variable]} {side}")
@@ -88,30 +89,6 @@ class Problem:
     def rounded(self, point: NDArray) -> NDArray:
         """The nearest point within the bounds that has whole integers."""
         return np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper) + 0.0
-
-    def objective_if_feasible(self, point: NDArray) -> float:
-        """Row 0 at a point that satisfies everything to FEASIBLE; else infinity."""
-        with np.errstate(over="ignore", invalid="ignore"):
-            monomials = self.rows.table.values(point)
-            values = self.rows.matrix @ monomials
-            missed, doubt = np.where(self.equality, abs(values), -values), EVALUATION * (self._sizes @ abs(monomials))
-            missed[0] = -math.inf
-            feasible = (missed - doubt <= FEASIBLE).all() and (abs(self.rounded(point) - point) <= FEASIBLE).all()
-            if feasible and np.isfinite(point).all():
-                doubtful = np.flatnonzero((missed + doubt > FEASIBLE) & ~self.equality).tolist()
-                feasible = all(self._exactly(row, point) >= -FEASIBLE for row in doubtful)
-                values[0] = self._exactly(0, point) if FEASIBLE * abs(values[0]) < doubt[0] < math.inf else values[0]
-            if feasible and self.cones is not None:
-                feasible = (self.cones.excess(self.cones.rows.values(point)) <= FEASIBLE).all()
-        return float(values[0]) if feasible and math.isfinite(values[0]) else math.inf
-
-    def _exactly(self, row: int, point: NDArray) -> Fraction:
-        values = {variable: Fraction(point[variable]) for variable in terms.variables(self.exact[row])}
-        return Fraction(sum(c * math.prod(values[v] for v in monomial) for monomial, c in self.exact[row].items()))
-
-    @cached_property
-    def _sizes(self) -> NDArray:
-        return abs(self.rows.matrix)
 
 
 def problem_of(statement: Statement) -> Problem:

@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 from rlt.algebra.text import counted
 from rlt.display import Printable, labelled
 from rlt.errors import RLTError
+from rlt.model.feasibility import objective_if_feasible
 from rlt.model.program import Program
 from rlt.model.statement import Sense
 from rlt.relaxation import origins
@@ -198,7 +199,7 @@ class Relaxation(Printable):
         point = np.clip(solved.point(outcome.y), problem.lower, problem.upper) + 0.0
         whole = problem.rounded(point)
         point = self._program._completed(np.where(abs(whole - point) <= 10 * ATTAINED, whole, point))
-        objective = problem.objective_if_feasible(point)
+        objective = objective_if_feasible(problem, point)
         exact = math.isfinite(objective) and abs(objective - outcome.bound) <= ATTAINED * max(1.0, abs(objective))
         value = problem.sign * float(solved.milp.c @ outcome.y + solved.milp.offset) + 0.0
         return replace(result, value=value, point=self._program._point(point), exact=exact)

@@ -73,7 +73,9 @@ class Conditioned:
                 reason = str(failure)
                 continue
             proved = self._proved(outcome)
-            agrees = proved.bound >= outcome.bound - AGREEMENT * max(1, abs(proved.bound))
+            agrees = proved.bound >= outcome.bound or outcome.bound - proved.bound <= AGREEMENT * max(
+                1, abs(outcome.bound)
+            )
             settled = agrees and (options is not None or not self._doubtful(outcome))
             if best is None or best.status != Status.OPTIMAL or best.bound < proved.bound < math.inf:
                 best = proved

@@ -30,13 +30,13 @@ class Patience:
     share: float
 
     def is_spent(self, bounds: list[float], cutoff: float) -> bool:
-        if len(bounds) <= self.span:
-            return False
+        if len(bounds) <= self.span or bounds[-1 - self.span] == -math.inf:
+            return len(bounds) > self.rounds
         gap = cutoff - bounds[-1] if math.isfinite(cutoff) else max(abs(bounds[-1]), bounds[-1] - bounds[0])
         return len(bounds) > self.rounds or not bounds[-1] - bounds[-1 - self.span] > self.share * gap
 
 
-AT_THE_ROOT, BELOW = Patience(100, int(P("RSPAN", 3)), P("RT", 0.1)), Patience(int(P("NR", 10)), 1, P("NT", 0.15))
+AT_THE_ROOT, BELOW = Patience(100, int(P("RSPAN", 3)), P("RT", 0.1)), Patience(int(P("NR", 10)), 1, P("NT", 0.07))
 
 
 class Layout:

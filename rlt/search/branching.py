@@ -79,7 +79,7 @@ class Brancher:
         if not (fractional & ~self.nonlinear).any():
             violation = violations(lp, relaxed) * splittable(problem, lower, upper)
             history = experience.pseudo_costs(SPATIAL, self.nonlinear, P("PRI", 2)).sum(axis=0) ** P("PC", 1)
-            score = violation * history * np.minimum((upper - lower) / self.width, 1) ** P("WID", 0.5)
+            score = violation * history * np.minimum((upper - lower) / self.width, 1) ** P("WID", 1)
             if score[best := int(score.argmax())] > 0:
                 return split_at(problem, best, point[best], lower[best], upper[best], violation[best])
             if not fractional.any():

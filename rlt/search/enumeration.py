@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import intervals
-from rlt.model.problem import FEASIBLE
+from rlt.model.feasibility import FEASIBLE
 from rlt.search.reduced import Reduced
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.model.feasibility import objective_if_feasible
 from rlt.model.problem import Problem
 from rlt.search.reduced import Reduced, finite_reach
 
@@ -45,7 +46,7 @@ class Incumbent:
         problem = self.problem
         point = np.clip(np.where(problem.integer, np.round(point), point), problem.lower, problem.upper)
         with np.errstate(over="ignore", invalid="ignore"):
-            objective = self.original.objective_if_feasible(self.recovered(point))
+            objective = objective_if_feasible(self.original, self.recovered(point))
         return self.take(objective, point)
 
     def take(self, objective: float, point: NDArray | None) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.ragged import row_maxima
-from rlt.model.problem import EVALUATION, FEASIBLE
+from rlt.model.feasibility import EVALUATION, FEASIBLE
 from rlt.search.derivatives import Derivative, closed
 from rlt.search.reduced import Reduced
 from rlt.solvers.clock import Clock

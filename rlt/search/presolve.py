@@ -12,7 +12,7 @@ from scipy.sparse import eye_array
 from rlt.algebra import intervals, monomials, terms
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.terms import Terms
-from rlt.model.problem import FEASIBLE
+from rlt.model.feasibility import FEASIBLE
 from rlt.model.propagation import Propagator
 from rlt.search.reduced import Reduced
 from rlt.solvers.clock import Clock

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials, products
 from rlt.algebra.terms import Terms
-from rlt.model.problem import FEASIBLE, Problem
+from rlt.model.feasibility import FEASIBLE
+from rlt.model.problem import Problem
 from rlt.model.statement import Variable
 from rlt.solvers.safe import ROUNDING
 
