@@ -54,6 +54,8 @@ def reconfiguration(loads, branches):
             bounds |= {closed: (0, 1), p: (0, P_MAX), q: (0, Q_MAX), current: (0, (P_MAX**2 + Q_MAX**2) / V_MIN**2)}
             drop = 2 * (r * p + x * q) - (r**2 + x**2) * current
             constraints |= {
+                f"active load {i}>{j}": p >= loads[j - 1][0] / 1000 * closed,  # it carries at least the bus it feeds
+                f"reactive load {i}>{j}": q >= loads[j - 1][1] / 1000 * closed,
                 f"active limit {i}>{j}": p <= P_MAX * closed,
                 f"reactive limit {i}>{j}": q <= Q_MAX * closed,
                 f"current {i}>{j}": sp.Eq(u[i] * current, p**2 + q**2, evaluate=False),

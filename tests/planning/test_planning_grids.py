@@ -10,7 +10,12 @@ from sample_grids import random_grid, with_corridors, write_folder
 
 from rlt import RLTError
 from tep_models import check, load_case, plan
+from tep_models.circuits import circuits
+from tep_models.clock import Clock
+from tep_models.nlacs import voltages
 from tep_models.operation.nearest import Operator
+from tep_models.operation.squares import refuting_squares
+from tep_models.planning.exclusions import Exclusions
 
 
 def grid(tmp_path, buses, corridors):
@@ -110,3 +115,37 @@ def test_a_dispatch_that_misses_the_load_gives_both_totals(tmp_path):
     for attempt in (lambda: plan(case), lambda: check(case, "")):
         with pytest.raises(RLTError, match=r"generates 90 MW, but the load is 100 MW"):
             attempt()
+
+
+@pytest.mark.parametrize("max_new", [0, 1])
+def test_nlac_proves_that_losses_leave_no_plan(tmp_path, max_new):
+    """Generation equals the load, which LAC accepts because its lines can lose nothing."""
+    corridors = f"from,to,existing,max_new,r_pu,x_pu,capacity_mw,cost\na,b,1,{max_new},0.02,0.1,200,1\n"
+    case = load_case(write_folder(tmp_path, "bus,pd_mw,pg_max_mw,qg_max_mvar\na,0,100,50\nb,100,0,50\n", corridors))
+    relaxed, exact = plan(case, "lac"), plan(case, "nlac")
+    assert (relaxed.cost, relaxed.feasible) == (0, False)
+    assert (exact.status, exact.feasible, exact.cost) == ("infeasible", False, None)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_sum_of_squares_cuts_off_a_plan_that_works(seed):
+    case, rng = awkward(seed), np.random.default_rng(seed)
+    plans = [tuple(int(rng.integers(c.max_new + 1)) for c in case.corridors) for _ in range(25)]
+    readings = {built: Operator(case, "ac").nearest(built) for built in plans}
+    squares = {built: refuting_squares(case, built, Clock()) for built in plans}
+    assert {(readings[built].works, squares[built] is None) for built in plans} - {(False, True)} == {
+        (True, True),
+        (False, False),
+    }
+
+    exclusions = Exclusions(plans=[built for built in squares if squares[built] is not None])
+    exclusions.squares = [squares[built] for built in exclusions.plans]
+    lines = circuits(case, None, exclusions.binary)
+    cuts = exclusions.constraints(case, lines).values()
+    w, x = voltages(case)
+    for built in [built for built in readings if readings[built].works][:3]:
+        angle, magnitude = readings[built].state.reshape(2, -1)
+        point = dict(zip(w + x, [*magnitude * np.cos(angle), *magnitude * np.sin(angle)], strict=True))
+        for line in lines:
+            point |= {eta: np.clip(built[line.position] - k, 0, most) for k, (eta, most) in enumerate(line.new.items())}
+        assert all(float((cut.lhs - cut.rhs).xreplace(point)) >= -1e-9 for cut in cuts)
