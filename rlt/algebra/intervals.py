@@ -56,3 +56,8 @@ def row_ranges(matrix: csr_array, ranges: Interval) -> Interval:
     row, at = owners(matrix.indptr), (ranges[0][matrix.indices], ranges[1][matrix.indices])
     least, most = (np.bincount(row, least_terms(sign * matrix.data, at), matrix.shape[0]) for sign in (1, -1))
     return least, -most
+
+
+def finite_reach(lower: NDArray, upper: NDArray) -> NDArray:
+    """The size of each variable, taking 1 for an open side."""
+    return np.maximum(np.where(np.isfinite(lower), abs(lower), 1), np.where(np.isfinite(upper), abs(upper), 1))

@@ -14,7 +14,7 @@ from rlt.algebra.ragged import chunks, entries, owners, row_maxima
 from rlt.algebra.terms import Terms
 
 CHUNK = 2**20  # products of terms that are held at once, before like terms are gathered
-CANCELLED = 4 * np.finfo(float).eps  # a sum this small beside its terms is what rounding left of zero
+CANCELLED = 16 * np.finfo(float).eps  # a sum this small beside its terms is what rounding left of zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,8 +119,11 @@ class Polynomials:
         return Polynomials.collect(owner[term], product, coefficients, len(rows), self.table.variables)
 
     def compose(self, inner: "Polynomials") -> "Polynomials":
-        """With row k of `inner` in the place of the k-th entry of the table."""
-        return Polynomials(inner.table, self.matrix @ inner.matrix)
+        """With row k of `inner` in the place of the k-th entry of the table. What cancels to rounding is dropped."""
+        matrix = self.matrix @ inner.matrix
+        matrix = matrix.multiply(abs(matrix) > CANCELLED * (abs(self.matrix) @ abs(inner.matrix))).tocsr()
+        matrix.eliminate_zeros()
+        return Polynomials(inner.table, matrix)
 
 
 def shifted_monomials(table: MonomialTable, origin: NDArray, scale: NDArray) -> Polynomials:

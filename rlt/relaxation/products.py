@@ -1,6 +1,6 @@
 """Forming the selected products that have a constraint among their factors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,12 +8,16 @@ from scipy.sparse import csr_array, hstack
 
 from rlt.algebra import monomials
 from rlt.algebra.bernstein import bound_products
+from rlt.algebra.intervals import finite_reach
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials, products
-from rlt.algebra.ragged import owners
+from rlt.algebra.ragged import owners, row_maxima
 from rlt.model.problem import Problem
 from rlt.relaxation.bases import factors_of
 from rlt.relaxation.selection import Selection
+from rlt.solvers.safe import ROUNDING, is_short
+
+CANCELLING = 16  # a row this much smaller than its terms has more error than a safe bound's own margin covers
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +25,7 @@ class ConstraintProducts:
     rows: Polynomials
     pair: NDArray  # (rows,) of the selection
     place: NDArray  # (rows,) among the products of the pair's signature
+    error: NDArray  # (rows,) by how much rounding may have moved each
 
 
 def multipliers(problem: Problem, selection: Selection) -> ConstraintProducts:
@@ -40,19 +45,33 @@ def multipliers(problem: Problem, selection: Selection) -> ConstraintProducts:
     pair = np.r_[plain, bounded[formed.signature[signature]]]
     place = np.r_[0 * plain, np.arange(len(signature)) - formed.starts[signature]]
     order = np.argsort(pair, kind="stable")
-    return ConstraintProducts(Polynomials.stack(parts)[order], pair[order], place[order])
+    return ConstraintProducts(Polynomials.stack(parts)[order], pair[order], place[order], np.zeros(len(order)))
 
 
 def constraint_products(problem: Problem, selection: Selection) -> ConstraintProducts:
-    """Each base times each distinct monomial is formed once; the rows are combinations of those."""
-    left = multipliers(problem, selection)
-    matrix, table = left.rows.matrix, left.rows.table
-    base = selection.base[left.pair][owners(matrix.indptr)]
+    left, factors = multipliers(problem, selection), factors_of(problem)
+    base = selection.base[left.pair]
+    rows = _times(left.rows, products(factors, selection.factors, problem.binary), base, problem)
+    if not problem.binary.any():
+        return replace(left, rows=rows, error=np.zeros(len(rows)))
+    # x·x = x can cancel nearly all of a product. What rounding leaves must not act as a cut, so such a row is widened.
+    reach = finite_reach(problem.lower, problem.upper)
+    sizes = _times(abs(left.rows), products(abs(factors), selection.factors, problem.binary), base, problem)
+    size = sizes.values(reach)
+    short = is_short(factors.matrix.data, np.inf) and is_short(left.rows.matrix.data, np.inf)
+    unrounded = short & (
+        row_maxima(sizes.matrix.data, sizes.matrix.indptr) < 2.0 ** (52 - 6 * (selection.factors.shape[1] + 1))
+    )
+    cancelled = ~unrounded & (size > CANCELLING * abs(rows).values(reach))
+    return replace(left, rows=rows, error=np.where(cancelled, ROUNDING * size, 0.0))
+
+
+def _times(left: Polynomials, bases: Polynomials, base: NDArray, problem: Problem) -> Polynomials:
+    """left[k] · bases[base[k]]. Each base times each monomial is formed once, and the rows are sums of those."""
+    matrix, table = left.matrix, left.table
+    base = base[owners(matrix.indptr)]
     key = base * len(table) + matrix.indices
     first = monomials.distinct(key)
-    bases = products(factors_of(problem), selection.factors, problem.binary)
     pieces = bases.times_monomials(base[first], table.monomials[matrix.indices[first]], problem.binary)
-    combinations = csr_array(
-        (matrix.data, np.searchsorted(key[first], key), matrix.indptr), (len(left.rows), len(first))
-    )
-    return ConstraintProducts(Polynomials(table, combinations).compose(pieces), left.pair, left.place)
+    sums = csr_array((matrix.data, np.searchsorted(key[first], key), matrix.indptr), (len(left), len(first)))
+    return Polynomials(table, sums).compose(pieces)

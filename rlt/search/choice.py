@@ -17,6 +17,7 @@ from rlt.relaxation.selection import Selection, select
 from rlt.relaxation.size import MAX_NONZEROS, TooLarge
 
 PRODUCT_NONZEROS = 400_000  # of the products with constraints, whose data each node computes
+DEPTH = 2
 P = lambda k, d: float(os.environ.get(k, d))
 
 
@@ -31,7 +32,7 @@ def choose_products(unit: Problem) -> Selection:
             f"the program's relaxation would have more than {error.nonzeros:,.0f} non-zeros. "
             "Give repeated products variables of their own, to lower the degree."
         ) from None
-    for depth in range(min(order, int(P("DEPTH", 99))), 1, -1):
+    for depth in range(min(order, DEPTH), 1, -1):
         with suppress(TooLarge):
             return select(unit, scope, order, plain.nonzeros + PRODUCT_NONZEROS, depth, singly=True)
     return plain

@@ -1,6 +1,8 @@
 """Looking for good points, on a schedule that keeps their share of the work small."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +14,14 @@ from rlt.search.choice import P
 from rlt.search.experience import Experience
 from rlt.search.incumbent import Incumbent
 from rlt.search.local import LocalSearch
+from rlt.search.node_lp import NodeLp
+from rlt.solvers import highs
 from rlt.solvers.clock import Clock
 
 SHARE, SHARE_WITHOUT_A_POINT = P("HS", 0.06), 0.4  # of all the work
-STARTS, EARLY_WORK = 3, 2e4  # before the first LP, and again at the root
+EARLY_WORK = 2e4  # before the first LP, and again at the root
+OFF_CENTRE = 0.85
+MILP_NODES = 100
 
 
 class Heuristics:
@@ -24,13 +30,27 @@ class Heuristics:
         self.local = LocalSearch(self.problem)
 
     def begin(self) -> None:
-        """From the middle of the box, and from a few random points while that is cheap."""
+        """From about the middle of the box, and from other points while that is cheap."""
         lower, upper = self.problem.lower, self.problem.upper
         low, high = _near_zero(lower, upper)
         random = np.random.default_rng(0)
-        for attempt in range(STARTS):
+        # Where the middle is 0, as for a voltage, every gradient of a quadratic vanishes there.
+        shares = [np.where(low * high < 0, OFF_CENTRE, 0.5), 0.5, random.random(len(low))]
+        for share in shares[not (low * high < 0).any() :]:
             if self.local.work < EARLY_WORK and not self.clock.expired:
-                self.polish(random.uniform(low, high) if attempt else (low + high) / 2, lower, upper)
+                self.polish(low + share * (high - low), lower, upper)
+
+    def by_milp(self, lp: NodeLp) -> None:
+        """A short run of HiGHS on the node's LP with its integers, for programs where rounding finds nothing."""
+        integrality = np.zeros(len(lp.c), np.int32)
+        integrality[1 : len(lp.mapped) + 1] = self.problem.integer & ~lp.mapped
+        if integrality.any():
+            with suppress(highs.Failure):
+                outcome = highs.solve(
+                    replace(lp.model, integrality=integrality), self.clock, 0.01, mip_max_nodes=MILP_NODES
+                )
+                for y in [] if outcome.y is None else [outcome.y, *outcome.earlier[:2]]:
+                    self.polish(lp.point(y), self.problem.lower, self.problem.upper)
 
     def search(self, point: NDArray, depth: int, experience: Experience) -> None:
         """From a node's LP solution. One whose integers are whole is likelier to lead somewhere, so it gets more."""

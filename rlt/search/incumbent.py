@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.intervals import finite_reach
 from rlt.model.feasibility import objective_if_feasible
 from rlt.model.problem import Problem
-from rlt.search.reduced import Reduced, finite_reach
+from rlt.search.reduced import Reduced
 
 NEAR_ZERO = 1e-2  # an objective smaller than this counts as this in a relative gap, so 1e-4 becomes an absolute 1e-6
 LEAST_GAP = 1e-9  # floating point cannot prove less

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.intervals import finite_reach
 from rlt.algebra.ragged import owners, row_maxima
 from rlt.algebra.rows import Rows
 from rlt.relaxation.cuts import VIOLATED, normalised
 from rlt.search.choice import P
 from rlt.search.pool import Pool, mapped_variables
-from rlt.search.reduced import Reduced, finite_reach
+from rlt.search.reduced import Reduced
 from rlt.search.warm_start import WarmStart
 from rlt.solvers import highs
 from rlt.solvers.clock import Clock

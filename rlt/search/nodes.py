@@ -104,6 +104,8 @@ class Processor:
             node = replace(node, bound=max(node.bound, relaxed.bound))
             if node.bound < incumbent.cutoff and relaxed.y is not None:
                 self.heuristics.search(lp.point(relaxed.y), node.depth, self.experience)
+                if node.depth == passes == 0 and incumbent.objective == math.inf:
+                    self.heuristics.by_milp(lp)
             if self._closes(node.bound):
                 return []
             if self.clock.expired:

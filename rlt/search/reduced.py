@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.intervals import finite_reach
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials, products
 from rlt.algebra.terms import Terms
@@ -116,16 +117,6 @@ class Reduced:
         )
 
 
-def finite_reach(lower: NDArray, upper: NDArray) -> NDArray:
-    """The size of each variable, taking 1 for an open side."""
-    return np.maximum(np.where(np.isfinite(lower), abs(lower), 1), np.where(np.isfinite(upper), abs(upper), 1))
-
-
 def _composed(outer: Polynomials, inner: Polynomials, binary: NDArray) -> Polynomials:
     outer = Polynomials.stack([outer])
-    images = products(inner, outer.table.monomials, binary)
-    result = outer.compose(images)
-    sizes = abs(outer.matrix) @ abs(images.matrix)
-    matrix = result.matrix.multiply(abs(result.matrix) > ROUNDING / 8 * sizes).tocsr()  # what cancels is gone
-    matrix.eliminate_zeros()
-    return Polynomials.stack([Polynomials(result.table, matrix)])
+    return Polynomials.stack([outer.compose(products(inner, outer.table.monomials, binary))])

@@ -116,7 +116,7 @@ def outcome(highs: Any, clock: Clock, integer: bool = False) -> Outcome:
     info, solution, optimal = highs.getInfo(), highs.getSolution(), model == Model.kOptimal
     if model == Model.kUnknown and not integer and solution.value_valid and solution.dual_valid:
         optimal = max(info.max_primal_infeasibility, info.primal_dual_objective_error) <= NEARLY
-    if not optimal and model not in (Model.kTimeLimit, Model.kInterrupt, Model.kIterationLimit):
+    if not optimal and model not in (Model.kTimeLimit, Model.kInterrupt, Model.kIterationLimit, Model.kSolutionLimit):
         raise Failure(f"it stopped with the status {highs.modelStatusToString(model)!r}")
     y = np.array(solution.col_value) if optimal or info.primal_solution_status == FEASIBLE else None
     duals = np.array(solution.row_dual) if len(solution.row_dual) == highs.getNumRow() and not integer else None

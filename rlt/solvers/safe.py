@@ -47,6 +47,6 @@ def safe_bound(milp: Milp, duals: NDArray, ranges: Interval, *, ray: bool = Fals
     return SafeBound(float(offset + (duals * sides).sum() + terms.sum() - margin), reduced)
 
 
-def is_short(values: NDArray) -> bool:
-    """Whether all are multiples of 1/64 below 2^14. Products and sums of a few such numbers are exact."""
-    return bool(((values * 64 == np.round(values * 64)) & (abs(values) < 2**14)).all())
+def is_short(values: NDArray, limit: float = 2**14) -> bool:
+    """Whether all are multiples of 1/64 below the limit. Products and sums of a few such numbers are exact."""
+    return bool(((values * 64 == np.round(values * 64)) & (abs(values) < limit)).all())

@@ -51,7 +51,7 @@ class Sample:
         return min(values) if self.sense == "minimize" else max(values)
 
 
-def random_sample(seed, kinds=("box", "box", "binary", "integer", "half", "free", "fixed"), degree=3, size=4):
+def random_sample(seed, kinds=("box", "box", "binary", "integer", "half", "free", "fixed"), degree=3, size=4, unit=1):
     rng = random.Random(seed)
     symbols = list(sp.symbols(f"x1:{rng.randint(2, size) + 1}"))
     bounds, integers, point = {}, [], {}
@@ -77,7 +77,7 @@ def random_sample(seed, kinds=("box", "box", "binary", "integer", "half", "free"
         for _ in range(terms):
             factors = rng.choices(symbols, k=rng.randint(1, most_degree))
             factors = [x for k, x in enumerate(factors) if x not in binaries or x not in factors[:k]]
-            total += rng.choice([-3, -2, -1, 1, 1, 2, 3]) * sp.Mul(*factors)
+            total += rng.choice([-3, -2, -unit, 1, unit, 2, 3 * unit**2]) * sp.Mul(*factors)
         return sp.sympify(total)
 
     def constraints(count, slack):

@@ -199,3 +199,35 @@ def test_with_no_time_the_box_still_gives_a_bound():
     result = rlt.relax(program).solve(time_limit=0)
     assert (result.status, result.point) == ("time_limit", None)
     assert -10 < result.bound <= -2
+
+
+def test_a_product_that_cancels_to_rounding_is_no_cut():
+    """With b binary, the second constraint times 1 - b times b is zero."""
+    a, b = sp.symbols("a b")
+    third = sp.Rational(1, 3)
+    program = rlt.Program(
+        maximize=(13 * x**2 * a - 26 * x * y * z - 13 * x - 26 * b) / 7 - 2.2,
+        subject_to=[
+            (26 * b + 1300) / 7 >= z / 3,
+            2 * a + 2 * third >= y * a * z / 3 + a * z,
+            sp.Eq(2 * y * b / 3 - a * b / 3 + 13 * a / 7 + 4, 0),
+        ],
+        bounds={x: (55, 275), y: (-110, 0), z: (sp.Rational(1089, 10), sp.Rational(1133, 10))},
+        binary=[a, b],
+    )
+    assert rlt.relax(program, continuous=True).solve().bound == pytest.approx(1098817.759)
+
+
+def test_a_product_that_nearly_cancels_is_no_cut():
+    """The cube of the constraint times x is (9 - 3y)³·x, from terms of 1e16."""
+    big_m = 334000 * x - 3 * y >= 333991
+    program = rlt.Program(maximize=x * y, subject_to=[big_m], bounds={y: (-1, 3)}, binary=[x])
+    assert rlt.relax(program, 4, "all", continuous=True).solve().bound >= 3
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_bound_passes_a_feasible_point_when_coefficients_are_rounded(seed):
+    sample = random_sample(seed, ("binary", "binary", "box", "far", "wide"), unit=sp.Rational(13, 7))
+    sign, known = 1 if sample.sense == "minimize" else -1, float(sample.objective.subs(sample.point))
+    for order in (3, 4):
+        assert sign * rlt.relax(sample.program(), order).solve().bound <= sign * known + 1e-7 * abs(known)
