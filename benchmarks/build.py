@@ -57,7 +57,8 @@ def dense(variables: int, order: int) -> None:
     size = matrix.data.nbytes + matrix.indices.nbytes + matrix.indptr.nbytes
     ring, loading = ring_seconds(relaxation, variables, order), best_seconds(lambda: load(relaxation))
     print(
-        f"{f'({variables}, {order})':>10}{matrix.nnz:12,}{seconds:9.3f}{ring / seconds:14.0f}{seconds / loading:14.2f}{peak / size:14.2f}"
+        f"{(variables, order)!s:>10}{matrix.nnz:12,}{seconds:9.3f}"
+        f"{ring / seconds:14.0f}{seconds / loading:14.2f}{peak / size:14.2f}"
     )
 
 

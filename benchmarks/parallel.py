@@ -3,6 +3,7 @@
 python -m benchmarks.parallel speed | memory
 """
 
+import itertools
 import pickle
 import resource
 import sys
@@ -15,20 +16,20 @@ from benchmarks.instances import instances
 from rlt.search import parallel
 
 NODES = 100_000
+SLOW, POINTS = ["QPLIB_0343", "sfacloc"], 7  # programs that take one worker over 20 s
 
 
 def packing(count: int) -> rlt.Program:
     """The greatest squared distance at which points fit in a unit square."""
     points, z = [sp.symbols(f"x{k} y{k}") for k in range(count)], sp.Symbol("z")
     apart = [(a - c) ** 2 + (b - d) ** 2 >= z for k, (a, b) in enumerate(points) for c, d in points[:k]]
-    ordered = [first[0] <= second[0] for first, second in zip(points, points[1:], strict=False)]
+    ordered = [first[0] <= second[0] for first, second in itertools.pairwise(points)]
     return rlt.Program(maximize=z, subject_to=apart + ordered, bounds={v: (0, 1) for point in points for v in point})
 
 
 def speed(*words: str) -> None:
-    programs = {
-        instance.name: rlt.read(instance.path) for instance in instances(list(words or ["QPLIB_1157", "QPLIB_1493"]))
-    }
+    programs = {instance.name: rlt.read(instance.path) for instance in instances(list(words) or SLOW)}
+    programs |= {} if words else {f"{POINTS} points in a square": packing(POINTS)}
     sizes, next_answer = [], parallel.Coordinator._next_answer
 
     def measured(coordinator: parallel.Coordinator) -> parallel.Answer | None:
@@ -37,7 +38,7 @@ def speed(*words: str) -> None:
         return answer
 
     parallel.Coordinator._next_answer = measured  # type: ignore[method-assign]
-    for name, program in ({} if words else {"7 points in a square": packing(7)} | programs).items() or programs.items():
+    for name, program in programs.items():
         times = []
         for workers in (1, 2):
             sizes.clear()
@@ -46,7 +47,8 @@ def speed(*words: str) -> None:
             times.append(time.perf_counter() - start)
             print(f"{name}, {workers}: {solution!r}, {solution.nodes:,} nodes, {times[-1]:.1f} s", flush=True)
         print(
-            f"  speed-up {times[0] / times[1]:.2f}; {len(sizes)} tasks of {sum(sizes) / max(len(sizes), 1) / 1000:.0f} kB",
+            f"  speed-up {times[0] / times[1]:.2f}; "
+            f"{len(sizes)} tasks of {sum(sizes) / max(len(sizes), 1) / 1000:.0f} kB",
             end="",
         )
         print(f"; the coordinator took {time.process_time() - own:.1f} s of processor time, the root included")

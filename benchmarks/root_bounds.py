@@ -19,7 +19,8 @@ def main(words: list[str]) -> None:
         result = relaxation.solve(time_limit=max(0, TIME_LIMIT - (time.monotonic() - start)))
         gap, seconds = instance.gap(result.bound), time.monotonic() - start
         print(
-            f"{instance.name:28}{relaxation.A.shape[0]:9,}{result.status:>12}{result.bound:18.8g}{gap:12.2%}{seconds:9.2f}",
+            f"{instance.name:28}{relaxation.A.shape[0]:9,}{result.status:>12}"
+            f"{result.bound:18.8g}{gap:12.2%}{seconds:9.2f}",
             flush=True,
         )
         exact += abs(gap) <= 1e-4

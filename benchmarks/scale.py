@@ -14,7 +14,8 @@ import resource, sys, time, sympy, networkx, rlt, tep_models
 rlt.relax(tep_models.nldcs(tep_models.load_case("garver6")), 2, "support")
 before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
 relaxation = rlt.relax(tep_models.nldcs(tep_models.load_case(sys.argv[1])), 2, "support")
-print(time.perf_counter() - start, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024, relaxation.A.nnz)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(time.perf_counter() - start, (peak - before) / 1024, relaxation.A.nnz)
 """
 
 
@@ -28,7 +29,8 @@ def start_up() -> None:
     commands = [("-c", IMPORTS), ("-m", "rlt", "relax", "examples/bilinear.py"), ("-m", "rlt", "--help")]
     imports, example, helping = map(min, zip(*([python(*c)[0] for c in commands] for _ in range(9)), strict=True))
     print(
-        f"imports {imports:.2f} s, the section 2 example {example:.2f} s, ratio {example / imports:.2f}; --help {helping:.2f} s"
+        f"imports {imports:.2f} s, the section 2 example {example:.2f} s, "
+        f"ratio {example / imports:.2f}; --help {helping:.2f} s"
     )
 
 

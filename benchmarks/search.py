@@ -36,7 +36,8 @@ def measure(solver: str, chosen: list[Instance]) -> dict[str, Run]:
             runs[instance.name] = False, LIMIT, math.nan, math.nan
             pool = pool.shutdown(kill_workers=True) if pool else None
         print(
-            f"{solver:8}{instance.name:28}{runs[instance.name][1]:7.2f}{'' if runs[instance.name][0] else '  unsolved'}",
+            f"{solver:8}{instance.name:28}{runs[instance.name][1]:7.2f}"
+            f"{'' if runs[instance.name][0] else '  unsolved'}",
             flush=True,
         )
     if pool is not None:
@@ -71,7 +72,8 @@ def table(chosen: list[Instance], runs: dict[str, dict[str, Run]]) -> None:
     for solver, found in runs.items():
         wrong = [i.name for i in chosen if is_wrong(i, found[i.name])]
         print(
-            f"{solver}: longest run {max(found[i.name][1] for i in chosen):.1f} s; contradicts the known optimum on: {', '.join(wrong) or 'none'}"
+            f"{solver}: longest run {max(found[i.name][1] for i in chosen):.1f} s; "
+            f"contradicts the known optimum on: {', '.join(wrong) or 'none'}"
         )
 
 

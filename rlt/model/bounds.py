@@ -52,7 +52,7 @@ def _with_sides(variable: Variable, lower: Number | None, upper: Number | None) 
     if variable.integer:
         lower = lower if lower is None or isinstance(lower, int) else math.ceil(lower - SLIP)
         upper = upper if upper is None or isinstance(upper, int) else math.floor(upper + SLIP)
-    elif lower is not None and upper is not None and upper < lower <= upper + SLIP * abs(upper) / 1000:
+    elif lower is not None and upper is not None and upper < lower <= upper + SLIP * max(upper, -upper) / 1000:
         lower, upper = upper, lower
     if lower is variable.lower and upper is variable.upper:
         return variable

@@ -87,8 +87,9 @@ class Norms:
         for norms, weight in weights.items():
             if not _non_negative(weight, self.variables):
                 raise Unreadable(
-                    f"{quote(self.expander.norms[norms[0]][0])} is not convex here. It may stand on the small side of an "
-                    "inequality or in a minimised objective, with a weight that the bounds prove non-negative."
+                    f"{quote(self.expander.norms[norms[0]][0])} is not convex here. It may stand on the small "
+                    "side of an inequality or in a minimised objective, with a weight that "
+                    "the bounds prove non-negative."
                 )
             parts = [weight]
             for norm in norms:

@@ -103,7 +103,7 @@ def problem_of(statement: Statement) -> Problem:
             value = factor.get((), 0)
             if any(factor):
                 rows.append((name, factor, equality))
-            elif (abs(value) if equality else -value) > SLIP:
+            elif (max(value, -value) if equality else -value) > SLIP:
                 rows.append((name, factor, equality))
                 contradictions.append(f'constraint "{constraint.name}" can never hold.')
     problem = Problem(
@@ -176,6 +176,6 @@ def _check_range(problem: Problem) -> None:
     try:
         _ = problem.rows
     except OverflowError:
-        row = max(range(len(problem.exact)), key=lambda k: max(map(abs, problem.exact[k].values()), default=0))
+        row = max(range(len(problem.exact)), key=lambda k: max((c * c for c in problem.exact[k].values()), default=0))
         where = f'constraint "{problem.row_names[row]}"' if row else problem.row_names[0]
         raise RLTError(f"{where}: a coefficient is too large for floating point. Rescale it.") from None

@@ -40,7 +40,7 @@ def implied_by_chains(problem: Problem, selection: Selection, products: Constrai
 
 
 def _sums(problem: Problem, constraints: set[int]) -> dict[Bound, list[tuple[int, Bound]]]:
-    """For each bound factor: the constraints and other bound factors that it is the sum of, with no cycle among them."""
+    """For each bound factor: each constraint and other bound factor that it is the sum of. There is no cycle."""
     sums: dict[Bound, list[tuple[int, Bound]]] = defaultdict(list)
     for row in sorted(row for row in constraints if row < len(problem.exact)):
         factor = problem.exact[row]

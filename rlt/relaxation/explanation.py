@@ -42,7 +42,7 @@ class Explanation:
         for title, rows in self._kinds():
             yield from self._section(title, map(self._row, rows[: self.most].tolist()), len(rows))
         declared = np.flatnonzero(problem.box.bounded[1:] | problem.integer)
-        yield from self._section("Bounds", map(self._bounds, declared), len(declared))
+        yield from self._section("Bounds", map(self._bounds, declared.tolist()), len(declared))
 
     def _kinds(self) -> list[tuple[str, NDArray]]:
         lifting, selection = self.lifting, self.lifting.selection

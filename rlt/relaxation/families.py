@@ -74,7 +74,7 @@ class Families:
         idle = order == 1 or exact or (len(problem.exact) == 1 and order <= problem.degree)
         if idle:
             return plain, name
-        binary = problem.binary[1:].all()
+        binary = bool(problem.binary[1:].all())
         for degree in range(2, min(order, len(problem.variables) if binary else order) + 1):
             allowed = budget if degree <= max(2, problem.degree) else AUTO_NONZEROS_ON_REQUEST
             scope = self._widened(scope, degree, min(allowed, self.limit))

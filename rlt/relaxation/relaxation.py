@@ -159,7 +159,7 @@ class Relaxation(Printable):
         )
 
     def _size(self) -> str:
-        return size_text(*self.A.shape, self.A.nnz, int(self.integrality.sum()))
+        return size_text(self.A.shape[0], self.A.shape[1], self.A.nnz, int(self.integrality.sum()))
 
     def _named(self) -> tuple[Milp, list[str], list[str], str]:
         milp = replace(self._lifting.milp, c=self.c, offset=self.offset, integrality=self.integrality, sense=self.sense)
@@ -179,7 +179,7 @@ class Relaxation(Printable):
 
         problem, lifting, coordinates = self._lifting.problem, self._lifting, self._coordinates
         if not coordinates.is_identity:
-            lifting = lift(coordinates.apply(problem), lifting.selection, self._cuts and self._cuts.rows)
+            lifting = lift(coordinates.apply(problem), lifting.selection, self._cuts.rows if self._cuts else None)
         return Conditioned(problem, coordinates, lifting, self._continuous)
 
     def _result(self, outcome: Outcome, clock: Clock) -> Result:

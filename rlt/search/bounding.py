@@ -10,7 +10,6 @@ from rlt.algebra.rows import Rows
 from rlt.relaxation.cuts.conic import Conic, conditions
 from rlt.relaxation.cuts.squares import Squares
 from rlt.relaxation.cuts.tangents import Tangents, convex_forms
-from rlt.search.choice import P
 from rlt.search.node_lp import NodeLp, Relaxed
 from rlt.search.pool import build_pool, mapped_variables
 from rlt.search.reduced import Reduced
@@ -36,7 +35,7 @@ class Patience:
         return len(bounds) > self.rounds or not bounds[-1] - bounds[-1 - self.span] > self.share * gap
 
 
-AT_THE_ROOT, BELOW = Patience(100, int(P("RSPAN", 3)), P("RT", 0.1)), Patience(int(P("NR", 10)), 1, P("NT", 0.07))
+AT_THE_ROOT, BELOW = Patience(100, 3, 0.1), Patience(10, 1, 0.07)
 
 
 class Layout:
@@ -51,11 +50,11 @@ class Layout:
     def cuts(self, y: NDArray, dense: bool = True) -> list[Rows]:
         lp = self.lp
         cuts = list(self.tangents.separate(y, np.concatenate([[1.0], lp.scale])))
-        if self.conic.groups and P("CONIC", 1):
+        if self.conic.groups:
             shifted = self.conic.matrix.times(lp.pool.shift.matrix(lp.origin, lp.scale))
             cuts += [rows for rows, _ in self.conic.separate(y, shifted)]
         if dense:
-            cuts += self.squares.separate(y, int(P("EIG", 4)))
+            cuts += self.squares.separate(y)
         lp.work += 200
         return cuts
 
@@ -78,15 +77,15 @@ class Bounder:
         lp.load(lower, upper, warm)
         relaxed = lp.solve(cutoff, self.clock)
         relaxed = self._made_bounded(layout, cutoff) if relaxed.unbounded else relaxed
-        bounds, most = [relaxed.bound], int(max(50, P("MOST", 0.5) * len(lp.c)))
+        bounds, most = [relaxed.bound], max(50, len(lp.c) // 2)
         while relaxed.y is not None and bounds[-1] < cutoff and not self.clock.expired:
             rows = lp.violated(relaxed.y, most)
             if patience.is_spent(bounds, cutoff) and not (rows < lp.constraints).any():
                 break
-            cuts = layout.cuts(relaxed.y, dense=len(rows) < most * P("CUTIF", 0.5))
+            cuts = layout.cuts(relaxed.y, dense=len(rows) < most / 2)
             if not (len(rows) or cuts) or len(bounds) > 2 * patience.rounds:
                 break
-            if len(lp.rows) > P("DROP", 1.5) * len(lp.c) + 50 and len(bounds) > 1 and bounds[-1] > bounds[-2]:
+            if len(lp.rows) > 1.5 * len(lp.c) + 50 and len(bounds) > 1 and bounds[-1] > bounds[-2]:
                 lp.drop_slack_rows(relaxed.y)
             lp.add(rows, cuts)
             relaxed = lp.solve(cutoff, self.clock)

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.ragged import entries
-from rlt.search.choice import P
 from rlt.search.experience import Experience
 from rlt.search.node_lp import NodeLp, Relaxed
 from rlt.search.reduced import Reduced
 
 SPATIAL, INTEGER = 0, 1
 FRACTIONAL = 1e-6
-TOWARDS_POINT = P("TOW", 0.75)  # a continuous split lies this far from the midpoint towards the LP's point
+TOWARDS_POINT = 0.75  # a continuous split lies this far from the midpoint towards the LP's point
+IDLE_DUAL = 1e-3  # of the largest: what a constraint counts for when its dual is zero
 NARROWEST = 1e-10  # relative: a range narrower than this is not split
 WIDEST = 1e10  # an open side is not followed beyond this
 
@@ -36,7 +36,7 @@ def violations(lp: NodeLp, relaxed: Relaxed) -> NDArray:
     error = abs(relaxed.y - table.values(relaxed.y[1 : count + 1]))
     rows = np.flatnonzero((lp.rows >= 0) & (lp.rows < len(lp.pool.source)))
     duals = abs(relaxed.duals[rows])
-    duals += (lp.rows[rows] < lp.constraints) * P("EPSD", 1e-3) * max(duals.max(initial=0), abs(lp.c).max(), 1e-9)
+    duals += (lp.rows[rows] < lp.constraints) * IDLE_DUAL * max(duals.max(initial=0), abs(lp.c).max(), 1e-9)
     owner, entry = entries(matrix.indptr, rows)
     weight = abs(lp.c) + np.bincount(matrix.indices[entry], duals[owner] * abs(matrix.data[entry]), len(table))
     share = np.repeat(weight * error, table.monomials.shape[1])
@@ -78,13 +78,13 @@ class Brancher:
         fractional = problem.integer & (abs(fraction - 0.5) < 0.5 - FRACTIONAL)
         if not (fractional & ~self.nonlinear).any():
             violation = violations(lp, relaxed) * splittable(problem, lower, upper)
-            history = experience.pseudo_costs(SPATIAL, self.nonlinear, P("PRI", 2)).sum(axis=0) ** P("PC", 1)
-            score = violation * history * np.minimum((upper - lower) / self.width, 1) ** P("WID", 1)
+            history = experience.pseudo_costs(SPATIAL, self.nonlinear, prior=2).sum(axis=0)
+            score = violation * history * np.minimum((upper - lower) / self.width, 1)
             if score[best := int(score.argmax())] > 0:
                 return split_at(problem, best, point[best], lower[best], upper[best], violation[best])
             if not fractional.any():
                 return self.blind_split(lower, upper)
-        gains = experience.pseudo_costs(INTEGER, problem.integer, 0.3) * [fraction, 1 - fraction]
+        gains = experience.pseudo_costs(INTEGER, problem.integer, prior=0.3) * [fraction, 1 - fraction]
         best = int((np.maximum(gains, 1e-3 * gains[:, fractional].max()).prod(axis=0) * fractional).argmax())
         below = math.floor(point[best])
         return Split(best, below, below + 1, (fraction[best], 1 - fraction[best]), INTEGER, int(fraction[best] > 0.4))

@@ -9,6 +9,10 @@ from rlt.algebra import intervals
 from rlt.model.feasibility import FEASIBLE
 from rlt.search.reduced import Reduced
 
+# Listing the points that linear equalities allow is given up past these sizes, which take a fraction of a second.
+MOST_ASSIGNED, MOST_BYTES, MOST_TERM_VALUES = 200, 4e7, 3e8
+CHUNK = 2**17  # values of monomials held at once
+
 
 def enumeration_cost(problem: Reduced, lower: NDArray, upper: NDArray) -> float:
     """Values to compute; infinite unless every variable is an integer."""
@@ -58,3 +62,44 @@ def _grid(lower: NDArray, upper: NDArray, exponents: NDArray) -> tuple[NDArray, 
     for coordinate, exponent in zip(points.T, parts.T, strict=True):
         values *= (coordinate[:, None] ** np.arange(exponent.max() + 1))[:, exponent]
     return points, values, which.ravel()
+
+
+def best_assignment(problem: Reduced) -> tuple[float, NDArray | None] | None:
+    """As `best_point`, where linear equalities leave few of the box's points, as in an assignment; else None."""
+    points = _linearly_feasible(problem)
+    if points is None or len(points) * problem.rows.matrix.nnz > MOST_TERM_VALUES:
+        return None
+    batch, margin = problem.rows.table.monomials, problem.error()[:, None]
+    objective, step = np.full(len(points), np.inf), max(1, CHUNK // len(batch))
+    for start in range(0, len(points), step):
+        padded = np.vstack(
+            [np.ones(len(points[start : start + step])), points[start : start + step].T + problem.lower[:, None]]
+        )
+        values = problem.rows.matrix @ math.prod(padded[position] for position in batch.T)
+        missed = np.where(problem.equality[:, None], abs(values), -values) > FEASIBLE / 2 + margin
+        objective[start : start + step] = np.where(missed[1:].any(axis=0), np.inf, values[0])
+    if not (objective < np.inf).any():
+        return math.inf, None
+    return float(objective.min() - margin[0, 0]), points[objective.argmin()] + problem.lower
+
+
+def _linearly_feasible(problem: Reduced) -> NDArray | None:
+    """(points, variables) above the lower bounds. Variables are set in turn, while the rest could mend each row."""
+    linear = np.flatnonzero((problem.rows.degrees() == 1) & problem.equality)
+    count, width = len(problem.names), problem.upper - problem.lower
+    if not problem.integer.all() or not len(linear) or count > MOST_ASSIGNED or width.max() > 100:
+        return None
+    matrix = problem.rows.matrix[linear][:, 1 : count + 1].toarray()
+    allowance = FEASIBLE + problem.error()[linear]
+    points, activity = np.zeros((1, count), np.int8), problem.rows[linear].values(problem.lower)[None]
+    for variable in range(count):
+        rows, values = np.flatnonzero(matrix[:, variable]), np.arange(width[variable] + 1)
+        if len(points) * len(values) * (count + 8 * len(linear)) > MOST_BYTES:
+            return None
+        rest = matrix[rows, variable + 1 :] * width[variable + 1 :]
+        tried = activity[:, None, rows] + values[:, None] * matrix[rows, variable]
+        low, high = tried + rest.clip(max=0).sum(axis=1), tried + rest.clip(min=0).sum(axis=1)
+        parent, value = np.nonzero(((low <= allowance[rows]) & (high >= -allowance[rows])).all(axis=2))
+        points, activity = points.take(parent, axis=0), activity.take(parent, axis=0)
+        points[:, variable], activity[:, rows] = value, tried[parent, value]
+    return points

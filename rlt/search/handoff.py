@@ -13,7 +13,7 @@ from rlt.relaxation.coordinates import conditioned
 from rlt.relaxation.families import is_exact
 from rlt.relaxation.lifting import lift
 from rlt.relaxation.solving import Conditioned
-from rlt.search.choice import P, choose_products
+from rlt.search.choice import choose_products
 from rlt.search.heuristics import Heuristics
 from rlt.search.reduced import Reduced
 
@@ -22,7 +22,7 @@ MOST_VALUES = 16  # of an integer that is written in binary digits
 
 def exact_form(problem: Reduced) -> Reduced | None:
     """A problem whose MILP relaxation is exact, and which recovers this one's variables; None if there is none."""
-    if not problem.integer.any() or not P("MILP", 1):
+    if not problem.integer.any():
         return None
     problem = problem.afresh()
     if len(chosen := _cover(problem)):
@@ -33,7 +33,7 @@ def exact_form(problem: Reduced) -> Reduced | None:
 def _cover(problem: Reduced) -> NDArray:
     """Of each product of two variables that are not binary, the integer with fewer values."""
     batch = problem.rows.monomials()
-    if batch.shape[1] != 2 or not P("DIGITS", 1):
+    if batch.shape[1] != 2:
         return np.zeros(0, int)
     pairs = batch[(monomials.degrees(batch) == 2) & ~problem.binary[batch].any(axis=1)] - 1
     values = np.where(problem.integer, problem.upper - problem.lower + 1, np.inf)

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from rlt.algebra.intervals import Interval
 from rlt.model.propagation import Propagator
 from rlt.search.branching import FRACTIONAL
-from rlt.search.choice import P
 from rlt.search.experience import Experience
 from rlt.search.incumbent import Incumbent
 from rlt.search.local import LocalSearch
@@ -18,7 +17,7 @@ from rlt.search.node_lp import NodeLp
 from rlt.solvers import highs
 from rlt.solvers.clock import Clock
 
-SHARE, SHARE_WITHOUT_A_POINT = P("HS", 0.06), 0.4  # of all the work
+SHARE, SHARE_WITHOUT_A_POINT = 0.06, 0.4  # of all the work
 EARLY_WORK = 2e4  # before the first LP, and again at the root
 OFF_CENTRE = 0.85
 MILP_NODES = 100

@@ -11,7 +11,6 @@ from rlt.algebra.intervals import finite_reach
 from rlt.algebra.ragged import owners, row_maxima
 from rlt.algebra.rows import Rows
 from rlt.relaxation.cuts import VIOLATED, normalised
-from rlt.search.choice import P
 from rlt.search.pool import Pool, mapped_variables
 from rlt.search.reduced import Reduced
 from rlt.search.warm_start import WarmStart
@@ -22,10 +21,10 @@ from rlt.solvers.milp import Milp
 from rlt.solvers.safe import safe_bound
 from rlt.solvers.scaling import cost_scale
 
-OPTIONS = {"presolve": "off", "solver": "simplex", "simplex_scale_strategy": int(P("SCALE", 0))}
+OPTIONS = {"presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
 DEVEX, STEEPEST_EDGE = 1, 2  # steepest edge is set up anew at each load, which pays only over many iterations
-WHOLE_POOL = int(P("ALL", 150))  # rows: a pool no larger than this is loaded whole
-FEW_CONSTRAINTS = int(P("KEEPC", 30))  # up to this many are never dropped
+WHOLE_POOL = 150  # rows: a pool no larger than this is loaded whole
+FEW_CONSTRAINTS = 30  # up to this many are never dropped
 INTERRUPTIBLE = 20_000  # non-zeros: a larger LP can take long enough that Ctrl-C should stop it midway
 SLACK = 1e-6  # a row with more room than this is dropped before the children inherit it
 
@@ -73,7 +72,7 @@ class NodeLp:
         else:
             self.rows = warm.rows
             self._set(self._inherited(warm))
-        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", int(P("EDGE", 1)) if warm else STEEPEST_EDGE)
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX if warm else STEEPEST_EDGE)
         highs.load(self.model, self.highs)
         if warm is not None:
             self.highs.setBasis(warm.highs_basis())

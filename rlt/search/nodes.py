@@ -11,7 +11,6 @@ from rlt.model.propagation import Propagator
 from rlt.search import enumeration, tightening
 from rlt.search.bounding import Bounder
 from rlt.search.branching import Brancher, Split
-from rlt.search.choice import P
 from rlt.search.experience import Experience
 from rlt.search.heuristics import Heuristics
 from rlt.search.incumbent import Incumbent
@@ -20,9 +19,10 @@ from rlt.search.warm_start import WarmStart
 from rlt.solvers.clock import Clock
 
 ROOT_ENUMERATION, NODE_ENUMERATION = 2**24, 2**18  # values worth computing, in place of a search and of one LP
-PASSES, PASS_WORK = 12, P("OBW", 2e5)  # of tightening by optimisation at one node, and the most work in each
-ROOT_TIGHTENING = P("OBT", 1e5)  # work that the root may spend on it before it has shown any gain
-WORTH_ANOTHER_PASS = P("OBG", 0.15)  # the share of the gap that a pass must close
+PASSES, PASS_WORK = 12, 2e5  # of tightening by optimisation at one node, and the most work in each
+ROOT_TIGHTENING = 1e5  # a root whose LP took more work than this goes without, unless it has few variables
+WORTH_ANOTHER_PASS = 0.15  # the share of the gap that a pass must close
+TIGHTENING_SHARE = 0.7  # of all the work, if every pass closed the whole gap
 MOST_BLIND = 500  # nodes without any bound, after which the search gives up on finding one
 
 
@@ -77,7 +77,7 @@ class Processor:
         successes, tries = self.experience.propagations
         if node.depth % 4 and 20 * (successes + 1) < tries:
             return node.lower, node.upper
-        box = self.propagator.tighten(node.lower, node.upper, self.incumbent.objective, rounds=int(P("PROP", 3)))
+        box = self.propagator.tighten(node.lower, node.upper, self.incumbent.objective, rounds=3)
         self.experience.work += 300
         self.experience.propagations += box is None or self._shrinkage((node.lower, node.upper), box) > 0.05, 1
         return box
@@ -128,7 +128,7 @@ class Processor:
         if node.depth == 0:
             return passes > 0 or lp.work < ROOT_TIGHTENING or lp.mapped.sum() <= 8
         closed, tries = self.experience.tightenings
-        share = P("OBS", 0.7) * ((closed + 0.1) / (tries + 1)) ** 2 + 0.02
+        share = TIGHTENING_SHARE * ((closed + 0.1) / (tries + 1)) ** 2 + 0.02
         return self.experience.tightening_work + min(5 * lp.work, PASS_WORK) < share * self.experience.work
 
     def _optimised(self, node: Node, lp: NodeLp, relaxed: Relaxed) -> tuple[Node, NodeLp, Relaxed, float]:

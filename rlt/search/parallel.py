@@ -18,7 +18,6 @@ from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from rlt.search.experience import Experience
-from rlt.search.incumbent import Incumbent
 from rlt.search.nodes import Leftover, Node, Processor
 from rlt.search.tree import Frontier, explore
 from rlt.solvers.clock import Clock

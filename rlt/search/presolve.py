@@ -46,7 +46,7 @@ def presolve(problem: Reduced, clock: Clock) -> Reduced:
 
 
 def _propagated(problem: Reduced) -> Reduced:
-    """Bounds of purely linear variables stay as they are: the LP knows them already, and open ones can be eliminated."""
+    """Linear variables keep their bounds: the LP implies the new ones, and open variables can be eliminated."""
     propagator = Propagator(problem.rows, problem.equality, problem.integer, problem.error())
     box = propagator.tighten(problem.lower, problem.upper, rounds=20)
     if box is None:
@@ -136,14 +136,14 @@ def _without_epigraph(problem: Reduced) -> Reduced:
 
 
 def _without_equalities(problem: Reduced) -> Reduced:
-    """Solve linear equalities for a continuous variable: those in two variables, and all where that shrinks the table."""
+    """Solve linear equalities for a continuous variable: those in two variables, or all if the table shrinks."""
     degrees, nonlinear = problem.rows.degrees(), problem.nonlinear
     linear = np.flatnonzero(problem.equality & (degrees == 1))
     free, degree = len(problem.names) - len(linear), int(degrees.max())
     dense = degree > 2 and comb(max(free, 0) + degree, degree) <= len(problem.rows.table)
     width = np.clip(problem.upper - problem.lower, 1e-3, 1e3)
     replacements: dict[int, Terms] = {}
-    used, involved = [], set()
+    used, involved = [], set[int]()
     for row in linear.tolist():
         equality: Any = {m: Fraction(value) for m, value in problem.rows.terms(row).items()}
         variables = terms.variables(equality)
@@ -169,7 +169,7 @@ def _without_equalities(problem: Reduced) -> Reduced:
 
 
 def _at_vertices(problem: Reduced) -> Reduced:
-    """A variable in no constraint, in which the objective is concave, is best at one of its bounds: a binary says which."""
+    """A variable in no constraint, in which the objective is concave, is best at a bound: a binary says which."""
     objective = problem.rows[:1]
     batch = objective.table.monomials[objective.matrix.indices]
     exponent = intervals.exponents(batch)

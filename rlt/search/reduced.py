@@ -102,7 +102,7 @@ class Reduced:
     def substituted(self, replacements: dict[int, Terms]) -> "Reduced":
         """With polynomials in the place of some variables. A variable that then occurs nowhere is removed."""
         count = len(self.names)
-        images = [{(): 1}, *(replacements.get(index, {(index,): 1}) for index in range(count))]
+        images: list[Terms] = [{(): 1}, *(replacements.get(index, {(index,): 1}) for index in range(count))]
         kept = sorted({variable for image in images for monomial in image for variable in monomial})
         number = {variable: place for place, variable in enumerate(kept)}
         inner = Polynomials.from_terms(

@@ -14,7 +14,7 @@ from rlt.model.program import Program, program_of
 from rlt.relaxation.relax import require_program
 from rlt.search import executors, verdict
 from rlt.search.entry import enter
-from rlt.search.enumeration import enumeration_cost
+from rlt.search.enumeration import best_assignment, enumeration_cost
 from rlt.search.handoff import exact_form, solve_as_milp
 from rlt.search.incumbent import Incumbent, gap_floor
 from rlt.search.nodes import ROOT_ENUMERATION, Node, Processor
@@ -80,10 +80,15 @@ def _solve(
 def _root(processor: Processor, report: Report) -> Node:
     problem = processor.problem
     bound = processor.propagator.least_objective(problem.lower, problem.upper)
-    if enumeration_cost(problem, problem.lower, problem.upper) > ROOT_ENUMERATION:
-        processor.heuristics.begin()
-        if not processor.clock.expired and (exact := exact_form(problem)) is not None:
-            bound = max(bound, solve_as_milp(exact, processor.heuristics, lambda proved: report(proved, 0)))
+    if processor.clock.expired or enumeration_cost(problem, problem.lower, problem.upper) <= ROOT_ENUMERATION:
+        return Node(bound, problem.lower, problem.upper)
+    if (settled := best_assignment(problem)) is not None:
+        if settled[1] is not None:
+            processor.incumbent.offer(settled[1])
+        return Node(settled[0], problem.lower, problem.upper)
+    processor.heuristics.begin()
+    if not processor.clock.expired and (exact := exact_form(problem)) is not None:
+        bound = max(bound, solve_as_milp(exact, processor.heuristics, lambda proved: report(max(bound, proved), 0)))
     return Node(bound, problem.lower, problem.upper)
 
 

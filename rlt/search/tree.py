@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import count
 
-from rlt.search.choice import P
 from rlt.search.nodes import Node, Processor
 
 WARM_BYTES = 400_000_000  # past this, new nodes go without warm starts
-DIVE = P("DIVE", 0.3)  # with integers, a dive goes on while its bound is within this share of the gap
+DIVE = 0.3  # with integers, a dive goes on while its bound is within this share of the gap
 
 
 class Frontier:

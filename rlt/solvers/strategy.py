@@ -38,17 +38,25 @@ def solve_lp(milp: Milp, implied: Interval, clock: Clock, progress: highs.Progre
     if milp.A.nnz <= VERTEX_NONZEROS or not np.isfinite(implied).all():
         return highs.solve(milp, clock, 0, progress, solver="ipm")
     best = Outcome(clock.status, -math.inf)
+
+    def report(*_: object) -> None:
+        progress(best.bound, None)
+
     boxed = replace(milp, col_lower=implied[0], col_upper=implied[1])
-    first_order = {"solver": "pdlp", "pdlp_iteration_limit": FIRST_ORDER_ITERATIONS, "kkt_tolerance": 1e-8}
-    interior = {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10}
+    first_order: dict[str, Any] = {
+        "solver": "pdlp",
+        "pdlp_iteration_limit": FIRST_ORDER_ITERATIONS,
+        "kkt_tolerance": 1e-8,
+    }
+    interior: dict[str, Any] = {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10}
     for model, options in ((boxed, first_order), (milp, interior)):
         with suppress(highs.Failure):
-            outcome = highs.solve(model, clock, 0, lambda *_: progress(best.bound, None), presolve="off", **options)
+            outcome = highs.solve(model, clock, 0, report, presolve="off", **options)
             proved = -math.inf if outcome.duals is None else safe_bound(milp, outcome.duals, implied).value
             if outcome.status == Status.OPTIMAL and proved >= outcome.bound - AGREEMENT * max(abs(proved), 1):
                 return outcome
             best = Outcome(best.status, proved, duals=outcome.duals) if proved > best.bound else best
         if clock.expired:
             return replace(best, status=clock.status)
-    outcome = highs.solve(milp, clock, 0, lambda *_: progress(best.bound, None), solver="ipm")
+    outcome = highs.solve(milp, clock, 0, report, solver="ipm")
     return replace(best, status=outcome.status) if outcome.status == clock.status else outcome

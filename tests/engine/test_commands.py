@@ -111,7 +111,8 @@ def test_ctrl_c_returns_the_bound_so_far():
 def test_a_command_imports_only_what_it_needs(arguments, absent, tmp_path):
     packing(3).write(tmp_path / "m.pip")
     arguments = [str(tmp_path / "m.pip") if word == "FILE" else word for word in arguments]
-    code = f"import sys; from rlt.cli.main import commands; commands({arguments}, standalone_mode=False); print(*sys.modules)"
+    code = "import sys; from rlt.cli.main import commands; "
+    code += f"commands({arguments}, standalone_mode=False); print(*sys.modules)"
     assert not set(in_a_process(code).splitlines()[-1].split()) & set(absent.split())
 
 

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -49,7 +50,7 @@ def test_the_bound_is_the_naive_twins(seed, family):
 def test_a_higher_order_is_never_weaker(seed, family):
     sample = sample_for(seed)
     bounds = [lower_bound(sample, order, family) for order in ORDERS]
-    for weaker, stronger in zip(bounds, bounds[1:], strict=False):
+    for weaker, stronger in itertools.pairwise(bounds):
         assert stronger >= weaker - 1e-6 * (1 + abs(weaker) if math.isfinite(weaker) else 1)
 
 

@@ -1,6 +1,6 @@
 import math
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -125,7 +125,7 @@ def test_ordered_binaries_need_fewer_rows_for_the_same_bound(seed):
     rng = random.Random(seed)
     chain = list(sp.symbols("b:4"))
     objective = sum(rng.randint(-5, 5) * b * (x - y) + rng.randint(-3, 3) * b for b in chain) + x - y
-    order = [first - second for first, second in zip(chain, chain[1:], strict=False)]
+    order = [first - second for first, second in pairwise(chain)]
     bounds = dict.fromkeys(chain, (0, 1)) | {x: (None, None), y: (None, None)}
     sample = Sample([*chain, x, y], objective, [*order, 2 - x + y, 2 + x - y, 6 + 2 * x - 2 * y], [], bounds, chain, {})
     relaxation = rlt.relax(sample.program(), 2, "support", continuous=True)
@@ -147,9 +147,7 @@ def test_a_large_lp_is_solved_to_the_simplexs_value():
 
 def test_a_long_chain_builds_in_proportion():
     v = sp.symbols("v:5000")
-    program = rlt.Program(
-        minimize=sp.Add(*(a * b for a, b in zip(v, v[1:], strict=False))), bounds=dict.fromkeys(v, (-1, 1))
-    )
+    program = rlt.Program(minimize=sp.Add(*(a * b for a, b in pairwise(v))), bounds=dict.fromkeys(v, (-1, 1)))
     assert rlt.relax(program).A.shape == (4 * 4999, 9999)
 
 

@@ -1,5 +1,6 @@
 import math
 import random
+from itertools import combinations, permutations
 
 import pytest
 import sympy as sp
@@ -149,3 +150,31 @@ def test_a_larger_sparse_program_gets_a_feasible_point():
     )
     assert solution.objective <= sum(a**2 for a in known)
     assert max(abs((row.lhs - row.rhs).subs(solution.point)) for row in rows) <= 1e-6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_assignment_agrees_with_trying_every_permutation(seed):
+    rng, places, v = random.Random(seed), range(6), sp.IndexedBase("v")
+    cost = {(i, a, j, b): rng.randint(-9, 9) for i, j in combinations(places, 2) for a, b in permutations(places, 2)}
+    rows = [sp.Eq(sum(v[i, a] for a in places), 1) for i in places] + [
+        sp.Eq(sum(v[i, a] for i in places), 1) for a in places
+    ]
+    program = rlt.Program(
+        minimize=sp.Add(*(c * v[i, a] * v[j, b] for (i, a, j, b), c in cost.items())),
+        subject_to=[*rows, sum(v[0, a] * v[1, a + 1] for a in range(5)) >= 1],
+        binary=[v[i, a] for i in places for a in places],
+    )
+    allowed = (p for p in permutations(places) if p[1] == p[0] + 1)
+    assert_solves(program, min(sum(cost[i, p[i], j, p[j]] for i, j in combinations(places, 2)) for p in allowed))
+
+
+def test_small_integers_are_written_in_digits():
+    v = sp.symbols("v:16")
+    program = rlt.Program(
+        minimize=sum(v),
+        subject_to=[v[k] * v[k + 1] >= k + 3 for k in range(0, 16, 2)],
+        bounds=dict.fromkeys(v, (1, 6)),
+        integer=v,
+    )
+    least = [min(a + b for a in range(1, 7) for b in range(1, 7) if a * b >= k + 3) for k in range(0, 16, 2)]
+    assert assert_solves(program, sum(least)).nodes == 0

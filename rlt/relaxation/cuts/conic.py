@@ -47,7 +47,7 @@ class Conditions:
 
 
 def conditions(problem: Problem) -> Conditions:
-    """The program's cones, its constraints that are cones, and the blocks of its moment matrix that merged terms form."""
+    """The program's cones, its constraints that are cones, and the semidefinite blocks of merged terms."""
     found: list[tuple[Kind, str, Polynomials]] = []
     rows = problem.rows
     if (cones := problem.cones) is not None:
