@@ -57,9 +57,8 @@ class Search:
         """
         formulation, exclusions = self.formulation.closing(), Exclusions()
         if formulation.model.physics == "ac" and not self.closed:
-            exclusions.plans += [
-                b for b in self.plans.near_misses()[:NEAR_MISSES] if self._refuted(b, exclusions, clock)
-            ]
+            near_misses = self.plans.near_misses()[:NEAR_MISSES]
+            exclusions.plans += [built for built in near_misses if self._refuted(built, exclusions, clock)]
         doubted: list[Built] = []
         others = self.bound  # the bound on the plans that are not excluded
         while others < self.plans.cost * (1 - GAP) and not clock.expired:
@@ -117,10 +116,10 @@ class Search:
 
     def _rounded_up(self, bound: float) -> float:
         """Every plan costs a multiple of the costs' common divisor, so a bound rises to the next one."""
-        if bound == inf or not self._cost_step:
+        error = GAP * max([bound, *(corridor.cost for corridor in self.case.corridors)])  # the solver's, at most
+        if self._cost_step <= error:
             return bound
-        multiple = float(f"{ceil(bound * (1 - GAP) / self._cost_step) * self._cost_step:.12g}")
-        return multiple if self._cost_step > GAP * bound else bound
+        return float(f"{ceil((bound - error) / self._cost_step) * self._cost_step:.12g}")
 
 
 def _common_divisor(costs: list[float]) -> float:

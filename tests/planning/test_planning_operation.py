@@ -113,6 +113,11 @@ def test_a_plan_excluded_without_proof_holds_the_bound(monkeypatch):
     assert (search.bound, search.plans.cost, search.closed) == (110, 130, False)
 
 
+@pytest.mark.parametrize(("reported", "bound"), [(1e-9, 0), (199.9999, 200), (200.00001, 200), (200.3, 201)])
+def test_bounds_rise_to_a_possible_cost_but_not_on_noise(reported, bound):
+    assert Search(load_case("garver6"), Formulation.named("dm", None, FlowLimit()))._rounded_up(reported) == bound
+
+
 def test_ctrl_c_keeps_the_best_plan():
     def interrupt(stage, bound, cost):
         if stage == "exchanging circuits":
