@@ -26,9 +26,7 @@ def main(words: list[str]) -> None:
         exact += abs(gap) <= 1e-4
         if not -TOLERANCE <= gap < math.inf:
             faults.append(instance.name)
-    print(
-        f"{len(chosen) - len(faults)} of {len(chosen)} bounds are finite and valid; {exact} are within 1e-4 of the optimum"
-    )
+    print(f"{len(chosen) - len(faults)} of {len(chosen)} bounds are finite and valid; {exact} are tight to 1e-4")
     sys.exit(f"infinite or past the optimum: {', '.join(faults)}" if faults else 0)
 
 

@@ -32,6 +32,7 @@ class Heuristics:
         """From about the middle of the box, and from other points while that is cheap."""
         lower, upper = self.problem.lower, self.problem.upper
         low, high = _near_zero(lower, upper)
+        self.incumbent.offer((low + high) / 2)
         random = np.random.default_rng(0)
         # Where the middle is 0, as for a voltage, every gradient of a quadratic vanishes there.
         shares = [np.where(low * high < 0, OFF_CENTRE, 0.5), 0.5, random.random(len(low))]

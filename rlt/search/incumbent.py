@@ -12,6 +12,7 @@ from rlt.model.problem import Problem
 from rlt.search.reduced import Reduced
 
 NEAR_ZERO = 1e-2  # an objective smaller than this counts as this in a relative gap, so 1e-4 becomes an absolute 1e-6
+AT_BOUND = 1e-11  # what local search leaves between a variable and its bound
 LEAST_GAP = 1e-9  # floating point cannot prove less
 
 
@@ -40,7 +41,10 @@ class Incumbent:
         return self.objective - max(0.999 * self.gap, LEAST_GAP) * max(abs(self.objective), self.floor)
 
     def recovered(self, point: NDArray) -> NDArray:
-        return self.original.rounded(self.problem.recovery.values(point))
+        point = self.original.rounded(self.problem.recovery.values(point))
+        for bound in (self.original.lower, self.original.upper):
+            point = np.where(abs(point - bound) < AT_BOUND, bound, point)
+        return point
 
     def offer(self, point: NDArray) -> bool:
         """Keep the point if it is better, and feasible for the program as the user stated it."""

@@ -23,6 +23,7 @@ from rlt.solvers.scaling import cost_scale
 
 OPTIONS = {"presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
 DEVEX, STEEPEST_EDGE = 1, 2  # steepest edge is set up anew at each load, which pays only over many iterations
+MANY_COLUMNS = 300  # from which even a warm start takes many
 WHOLE_POOL = 150  # rows: a pool no larger than this is loaded whole
 FEW_CONSTRAINTS = 30  # up to this many are never dropped
 INTERRUPTIBLE = 20_000  # non-zeros: a larger LP can take long enough that Ctrl-C should stop it midway
@@ -72,7 +73,8 @@ class NodeLp:
         else:
             self.rows = warm.rows
             self._set(self._inherited(warm))
-        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX if warm else STEEPEST_EDGE)
+        few_iterations = warm is not None and len(self.c) < MANY_COLUMNS
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX if few_iterations else STEEPEST_EDGE)
         highs.load(self.model, self.highs)
         if warm is not None:
             self.highs.setBasis(warm.highs_basis())

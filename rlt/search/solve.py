@@ -74,6 +74,8 @@ def _solve(
     if processor.leftover.has_ray and incumbent.point is None and program._statement.objective:
         feasibility = _solve(program_of(replace(program._statement, objective={})), gap, clock, 1, None, None)
         return verdict.of_ray(program, feasibility, processor, nodes)
+    if incumbent.point is not None and not clock.expired and not incumbent.problem.integer.all():
+        processor.heuristics.polish(incumbent.point, incumbent.problem.lower, incumbent.problem.upper)
     return verdict.of_search(program, processor, frontier.bound, nodes)
 
 
@@ -86,7 +88,8 @@ def _root(processor: Processor, report: Report) -> Node:
         if settled[1] is not None:
             processor.incumbent.offer(settled[1])
         return Node(settled[0], problem.lower, problem.upper)
-    processor.heuristics.begin()
+    if problem.nonlinear.any():
+        processor.heuristics.begin()
     if not processor.clock.expired and (exact := exact_form(problem)) is not None:
         bound = max(bound, solve_as_milp(exact, processor.heuristics, lambda proved: report(max(bound, proved), 0)))
     return Node(bound, problem.lower, problem.upper)

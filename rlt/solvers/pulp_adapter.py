@@ -44,7 +44,7 @@ def _diagnose(milp: Milp, solver: Installed, deadline: float | None, claim: Outc
         return relaxed if relaxed is not None and relaxed.status == Status.INFEASIBLE else None
     if point is None or point.status == Status.INFEASIBLE:
         return point
-    ray = run(_rays(milp), solver, deadline, 0) if point.status == Status.OPTIMAL else point
+    ray = run(milp.directions(), solver, deadline, 0) if point.status == Status.OPTIMAL else point
     if ray is not None and ray.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         return Outcome(ray.status, -np.inf)
     descends = (
@@ -53,16 +53,3 @@ def _diagnose(milp: Milp, solver: Installed, deadline: float | None, claim: Outc
     if descends or (claim is not None and claim.status == Status.UNBOUNDED):
         return Outcome(Status.UNBOUNDED, -np.inf)
     return None
-
-
-def _rays(milp: Milp) -> Milp:
-    """The directions, within the unit box, in which a feasible point can move for ever."""
-    return replace(
-        milp,
-        row_lower=np.where(np.isfinite(milp.row_lower), 0.0, -np.inf),
-        row_upper=np.where(np.isfinite(milp.row_upper), 0.0, np.inf),
-        col_lower=np.where(np.isfinite(milp.col_lower), 0.0, -1.0),
-        col_upper=np.where(np.isfinite(milp.col_upper), 0.0, 1.0),
-        integrality=np.zeros_like(milp.integrality),
-        offset=0.0,
-    )
