@@ -20,6 +20,7 @@ from rlt.relaxation.scopes import Scope
 from rlt.relaxation.size import Budget, TooLarge
 
 LEVEL_ALLOWANCE = 3  # a lower level of products, which the next replaces, may be this much larger than the result
+QUICK = 1e7  # products of constraints are multiplied out to be judged, so their allowance stops growing here
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +56,9 @@ def select(
     A product with a constraint in it has at most `depth` factors, if that is given; `singly`, it has no second one.
     """
     depth = order if depth is None else depth
-    bases = select_bases(problem, scope, 1 if singly else depth, Budget(LEVEL_ALLOWANCE * limit))
     signatures, covered = select_signatures(problem, scope, order, limit)
+    Budget(limit).spend(signatures.nonzeros.sum())
+    bases = select_bases(problem, scope, 1 if singly else depth, Budget(min(LEVEL_ALLOWANCE * limit, limit + QUICK)))
     room = depth - monomials.degrees(bases.factors)
     levels = _Growth(problem, scope, bases, limit).levels(room)
     kept = _unimplied(levels, problem, bases.equality)

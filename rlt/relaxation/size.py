@@ -26,7 +26,12 @@ class Budget:
             raise TooLarge(self.spent)
 
 
-def bound_product_nonzeros(problem: Problem, order: int) -> float:
+def check_dense(problem: Problem, order: int, limit: float) -> None:
+    if (nonzeros := _bound_product_nonzeros(problem, order)) > limit:
+        raise TooLarge(nonzeros, complete=len(problem.exact) == 1)
+
+
+def _bound_product_nonzeros(problem: Problem, order: int) -> float:
     """Of every product of `order` bound factors: a coefficient of a product of one series a variable."""
     series = np.array([problem.box.counts(exponent)[1] for exponent in range(order + 1)]).T
     series[problem.binary, 2:] = 0

@@ -17,6 +17,7 @@ from rlt.search.warm_start import WarmStart
 from rlt.solvers.clock import Clock
 
 MOST_LAYOUTS = 32  # kept at once; there is one for each pattern of open sides, and so usually only one
+CROWDED = 1.5  # rows for each column, past which slack ones are dropped between rounds
 UNBOUNDED_ROUNDS, NEAR, FAR = 40, 8.0, 1e6  # an unbounded LP is cut at its solutions in a growing box
 
 
@@ -35,22 +36,23 @@ class Patience:
         return len(bounds) > self.rounds or not bounds[-1] - bounds[-1 - self.span] > self.share * gap
 
 
-AT_THE_ROOT, BELOW = Patience(100, 3, 0.1), Patience(10, 1, 0.07)
+PATIENCE = Patience(100, 3, 0.1), Patience(10, 1, 0.07)  # without a warm start, and with one
 
 
 class Layout:
     """An LP and the separators for its columns."""
 
-    def __init__(self, problem: Reduced, open_sides: NDArray) -> None:
+    def __init__(self, problem: Reduced, open_sides: NDArray, conic: bool) -> None:
         self.lp = NodeLp(problem, build_pool(problem, open_sides))
         table = self.lp.pool.table
         self.squares, self.tangents = Squares(table, problem.binary), Tangents(list(convex_forms(problem.rows)), table)
-        self.conic = Conic(conditions(problem.problem(problem.lower, problem.upper)).within(table), table)
+        found = conditions(problem.problem(problem.lower, problem.upper)).within(table) if conic else None
+        self.conic = None if found is None or not found.kinds else Conic(found, table)
 
     def cuts(self, y: NDArray, dense: bool = True) -> list[Rows]:
         lp = self.lp
         cuts = list(self.tangents.separate(y, np.concatenate([[1.0], lp.scale])))
-        if self.conic.groups:
+        if self.conic is not None:
             shifted = self.conic.matrix.times(lp.pool.shift.matrix(lp.origin, lp.scale))
             cuts += [rows for rows, _ in self.conic.separate(y, shifted)]
         if dense:
@@ -60,7 +62,10 @@ class Layout:
 
 
 class Bounder:
-    def __init__(self, problem: Reduced, clock: Clock) -> None:
+    def __init__(
+        self, problem: Reduced, clock: Clock, patience: tuple[Patience, Patience] = PATIENCE, *, conic: bool = True
+    ) -> None:
+        self.patience, self.conic = patience, conic
         self.problem, self.clock, self.mapped = problem, clock, mapped_variables(problem)
         self._layouts: dict[bytes, Layout] = {}
 
@@ -73,7 +78,7 @@ class Bounder:
 
     def bound(self, lower: NDArray, upper: NDArray, warm: WarmStart | None, cutoff: float) -> tuple[NodeLp, Relaxed]:
         layout = self._layout(lower, upper)
-        lp, patience = layout.lp, AT_THE_ROOT if warm is None else BELOW
+        lp, patience = layout.lp, self.patience[warm is not None]
         lp.load(lower, upper, warm)
         relaxed = lp.solve(cutoff, self.clock)
         relaxed = self._made_bounded(layout, cutoff) if relaxed.unbounded else relaxed
@@ -85,7 +90,7 @@ class Bounder:
             cuts = layout.cuts(relaxed.y, dense=len(rows) < most / 2)
             if not (len(rows) or cuts) or len(bounds) > 2 * patience.rounds:
                 break
-            if len(lp.rows) > 1.5 * len(lp.c) + 50 and len(bounds) > 1 and bounds[-1] > bounds[-2]:
+            if len(lp.rows) > CROWDED * len(lp.c) + 50 and len(bounds) > 1 and bounds[-1] > bounds[-2]:
                 lp.drop_slack_rows(relaxed.y)
             lp.add(rows, cuts)
             relaxed = lp.solve(cutoff, self.clock)
@@ -97,7 +102,7 @@ class Bounder:
         if (key := open_sides.tobytes()) not in self._layouts:
             if len(self._layouts) >= MOST_LAYOUTS:
                 del self._layouts[next(iter(self._layouts))]
-            self._layouts[key] = Layout(self.problem, open_sides)
+            self._layouts[key] = Layout(self.problem, open_sides, self.conic)
         return self._layouts[key]
 
     def _made_bounded(self, layout: Layout, cutoff: float) -> Relaxed:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from rlt.algebra import monomials
 from rlt.algebra.terms import Terms
+from rlt.relaxation.automatic import is_exact
 from rlt.relaxation.coordinates import conditioned
-from rlt.relaxation.families import is_exact
 from rlt.relaxation.lifting import lift
 from rlt.relaxation.solving import Conditioned
 from rlt.search.choice import choose_products

@@ -20,6 +20,7 @@ from rlt.solvers.safe import safe_bound
 AGREEMENT = 3e-7  # relative: a safe bound this close to the LP's value is that value
 SIMPLEX_NONZEROS = 5_000  # up to here the simplex is as fast as any
 VERTEX_NONZEROS = 50_000  # up to here a vertex, which is more often an exact point, is worth its time
+BRIEF_NONZEROS = 300_000  # the faster first-order solver cannot be interrupted, so it gets only brief runs
 FIRST_ORDER_ITERATIONS = 2_000  # enough where the method suits; where it does not, this costs a fraction of the next
 
 # For further tries, after a failure or an answer that its own multipliers do not bear out.
@@ -44,7 +45,7 @@ def solve_lp(milp: Milp, implied: Interval, clock: Clock, progress: highs.Progre
 
     boxed = replace(milp, col_lower=implied[0], col_upper=implied[1])
     first_order: dict[str, Any] = {
-        "solver": "pdlp",
+        "solver": "hipdlp" if milp.A.nnz > BRIEF_NONZEROS else "pdlp",
         "pdlp_iteration_limit": FIRST_ORDER_ITERATIONS,
         "kkt_tolerance": 1e-8,
     }
