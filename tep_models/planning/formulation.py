@@ -74,7 +74,9 @@ class Formulation:
         stage = f"solving {self.model.title}"
         clock.report(f"deriving {self.model.title}", None, None)
         relaxation = self.derive(case, clock, exclusions)
-        result = relaxation.solve(time_limit=clock.left, progress=lambda bound, cost: clock.report(stage, bound, cost))
+        result = relaxation.solve(
+            time_limit=clock.left, progress=lambda bound, cost: clock.report(stage, max(0, bound), cost)
+        )
         built = None if result.point is None else built_at(case, self._lines(case, exclusions), result.point)
         return Outcome(str(result.status), inf if result.status == "infeasible" else max(0.0, result.bound), built)
 

@@ -19,7 +19,7 @@ TRIALS = 12  # routes tried for each one that is added
 PATIENCE = {"dc": 20, "ac": 3}  # exchanges without a gain, for each circuit of the best plan; AC ones cost far more
 MOST_REMOVED = 4  # corridors in one exchange
 DETOUR = 1.03  # exchanges go on from a plan that costs this much of the best, to get out of a local minimum
-OVERSHOOT = 1.25  # a repair is given up at this much of the best cost; pruning seldom wins back more
+OVERSHOOT = 1.25  # an exchange is given up at this much of the best cost; pruning seldom wins back more
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Reinforcer:
 
     def reinforce(self, built: Built, clock: Clock) -> None:
         """Add to a plan until it works, and prune it. If adding leads nowhere, prune the plan that builds all."""
-        repaired = self._repair(built, set(), clock)
+        repaired = self._repair(built, set(), inf, clock)
         if repaired is None and self.best is None:
             everything = tuple(corridor.max_new for corridor in self.case.corridors)
             repaired = everything if self._try(everything).works else None
@@ -74,15 +74,16 @@ class Reinforcer:
             ruined = list(current)
             for position in removed:
                 ruined[position] -= self._random.choice([1, ruined[position]])
-            repaired = self._repair(tuple(ruined), set(removed[: self._random.randint(1, len(removed))]), clock)
+            barred = set(removed[: self._random.randint(1, len(removed))])
+            repaired = self._repair(tuple(ruined), barred, OVERSHOOT * self.cost, clock)
             if repaired is not None and self.case.cost_of(pruned := self._prune(repaired, clock)) <= DETOUR * self.cost:
                 current = pruned
             failures = 0 if self.cost < before else failures + 1
 
-    def _repair(self, built: Built, barred: set[int], clock: Clock) -> Built | None:
+    def _repair(self, built: Built, barred: set[int], budget: float, clock: Clock) -> Built | None:
         while not self._try(built).works:
             route = self._best_route(built, barred, clock)
-            if route is None or self.case.cost_of(built := _changed(built, route, 1)) > OVERSHOOT * self.cost:
+            if route is None or self.case.cost_of(built := _changed(built, route, 1)) > budget:
                 return None
         return built
 

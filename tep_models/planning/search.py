@@ -46,8 +46,8 @@ class Search:
             self.relax(clock.share(RELAXATION_SHARE, FIRST_PLAN_SECONDS), linear)
         else:
             self.relax(clock.share(RELAXATION_SHARE))
+        self._repair(None, clock)  # from nothing too, since a relaxed plan can mislead
         self._repair(self.relaxed, clock)
-        self._repair(None, clock)  # a relaxed plan can mislead
         self.plans.improve(self.bound, clock.share(EXCHANGE_SHARE))
 
     def close_gap(self, clock: Clock) -> None:
