@@ -54,7 +54,7 @@ class Coordinates:
         )
 
 
-def conditioned(problem: Problem, batch: NDArray) -> Coordinates:
+def conditioned(problem: Problem, batch: NDArray, *, centre: bool = True) -> Coordinates:
     """Shift boxes that lie far from 0, and scale by powers of two, where a nonlinear monomial would be far from 1."""
     degree = np.zeros(len(problem.variables) + 1)
     np.maximum.at(degree, batch, monomials.degrees(batch)[:, None])
@@ -63,7 +63,7 @@ def conditioned(problem: Problem, batch: NDArray) -> Coordinates:
     nearest = np.clip(0.0, lower, upper)
     width = np.where(np.isfinite(upper - lower) & (upper > lower), upper - lower, 1.0)
     far = nonlinear & (1 + 2 * abs(nearest) / width > HARMLESS**root)
-    centred = nonlinear & (degree[1:] > CENTRED_DEGREE) & np.isfinite(upper - lower)
+    centred = centre & nonlinear & (degree[1:] > CENTRED_DEGREE) & np.isfinite(upper - lower)
     origin = np.where(centred, np.where(centred, lower, 0) + width / 2, np.where(far, nearest, 0.0))
     stuck = batch[monomials.divisor_counts(batch) > MOST_DIVISORS]
     origin[stuck[stuck > 0] - 1] = 0

@@ -20,7 +20,7 @@ def enter(program: Program) -> Reduced:
     problem, count = program._problem, len(program._problem.variables)
     if program._statement.cones or _tall(problem.rows.table.monomials).any():
         problem = problem_of(_without_tall_monomials(_without_cones(program._statement)))
-    coordinates = conditioned(problem, problem.rows.table.monomials)
+    coordinates = conditioned(problem, problem.rows.table.monomials, centre=False)  # each node has its own origin
     origin = np.where(problem.integer, np.round(coordinates.origin), coordinates.origin)
     moved = replace(coordinates, origin=origin, scale=np.ones(len(origin))).apply(problem)
     recovery = Polynomials.linear(np.arange(count) + 1, origin[:count], np.ones(count), len(origin))

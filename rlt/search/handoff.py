@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from rlt.algebra import monomials
 from rlt.algebra.terms import Terms
+from rlt.errors import RLTError
 from rlt.relaxation.automatic import is_exact
 from rlt.relaxation.coordinates import conditioned
 from rlt.relaxation.lifting import lift
@@ -65,7 +66,10 @@ def solve_as_milp(reduced: Reduced, heuristics: Heuristics, report: Callable[[fl
     coordinates = conditioned(problem, problem.rows.table.monomials)
     lifting = lift(coordinates.apply(problem), choose_products(problem))
     relaxation = Conditioned(problem, coordinates, lifting, continuous=False)
-    outcome = relaxation.solve("highs", heuristics.clock, 0.9 * incumbent.gap, lambda bound, _: report(bound))
+    try:
+        outcome = relaxation.solve("highs", heuristics.clock, 0.9 * incumbent.gap, lambda bound, _: report(bound))
+    except RLTError:
+        return -math.inf  # our own search takes over
     if outcome.y is not None:
         point = reduced.recovery.values(relaxation.point(outcome.y))
         if not incumbent.offer(point):

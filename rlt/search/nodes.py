@@ -83,6 +83,9 @@ class Processor:
         return box
 
     def _enumerated(self, box: Interval, depth: int) -> bool:
+        if (box[0] == box[1]).all():  # one point, which the incumbent judges exactly
+            self.incumbent.offer(box[0])
+            return True
         if enumeration.enumeration_cost(self.problem, *box) > (NODE_ENUMERATION if depth else ROOT_ENUMERATION):
             return False
         bound, point = enumeration.best_point(self.problem, *box)
@@ -175,6 +178,8 @@ class Processor:
         return self._children(node, None if hopeless else self.brancher.blind_split(node.lower, node.upper))
 
     def _children(self, node: Node, split: Split | None) -> list[Node]:
+        if split is None and (node.lower == node.upper).all():
+            return [node]
         if split is None:
             self.heuristics.within(node.lower, node.upper)
             if not self._closes(node.bound):

@@ -67,6 +67,8 @@ def test_integer_programs_agree_with_brute_force(seed, enumerates, monkeypatch):
         ({"minimize": x + y, "subject_to": [x**2 + y**2 <= 2]}, -2),
         ({"minimize": abs(x * y - 2) + abs(x - 3), "bounds": {x: (0, 1), y: (0, 1)}}, 3),
         ({"minimize": x + 2 * y, "subject_to": [x + y >= 1.5, x <= 1, y >= 0], "integer": [y]}, 2.5),
+        ({"minimize": (x - 123456.4) ** 2 + x * y, "bounds": {x: (0, 10**7), y: (0, 3)}, "integer": [x, y]}, 0.16),
+        ({"minimize": x**50 - x, "bounds": {x: (0, 2)}}, -0.98 / 50 ** (1 / 49)),
         ({"minimize": (x - 1000) ** 6 - (x - 1000) * y, "bounds": {x: (999, 1001), y: (0, 1)}}, -5 / 6 ** (6 / 5)),
         ({"maximize": y, "subject_to": [sp.Eq(y, 1 - (x - 1000) ** 6)], "bounds": {x: (1000.5, 1002)}}, 63 / 64),
         ({"minimize": (x - 10**6 - 0.25) ** 2 + 3, "bounds": {x: (10**6, 10**6 + 1)}}, 3),
