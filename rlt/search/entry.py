@@ -14,6 +14,7 @@ from rlt.relaxation.coordinates import conditioned
 from rlt.search.reduced import Reduced
 
 MOST_DIVISORS = 256  # a monomial has a column for each divisor, so a larger one is split by new variables
+HIGHEST_DEGREE = 24  # and so is a higher power, whose bound products have binomials too large for an LP
 
 
 def enter(program: Program) -> Reduced:
@@ -31,7 +32,7 @@ def enter(program: Program) -> Reduced:
 
 
 def _tall(batch: np.ndarray) -> np.ndarray:
-    return monomials.divisor_counts(batch) > MOST_DIVISORS
+    return (monomials.divisor_counts(batch) > MOST_DIVISORS) | (monomials.degrees(batch) > HIGHEST_DEGREE)
 
 
 class _Definitions:
