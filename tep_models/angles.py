@@ -15,12 +15,16 @@ def angle_spreads(case: Case) -> list[float]:
     """
     most_flow = _most_flow(case)
     usable = [c for c in case.corridors if c.existing or c.max_new]
-    existing = nx.MultiGraph()
-    existing.add_nodes_from(range(len(case.buses)))
-    existing.add_weighted_edges_from((c.i, c.j, _spread(c, most_flow)) for c in usable if c.existing)
+    existing = nx.empty_graph(len(case.buses))
+    edges = [(c.i, c.j, _spread(c, most_flow)) for c in usable if c.existing]
+    existing.add_weighted_edges_from(sorted(edges, key=lambda edge: -edge[2]))  # of parallel ones, the least stays
+    island = {bus: k for k, buses in enumerate(nx.connected_components(existing)) for bus in buses}
     everything = sum(_spread(c, most_flow) for c in usable)
-    paths = {i: nx.single_source_dijkstra_path_length(existing, i) for i in {c.i for c in usable if c.max_new}}
-    return [paths[c.i].get(c.j, everything) if c.max_new else inf for c in case.corridors]
+
+    def between(c: Corridor) -> float:
+        return nx.bidirectional_dijkstra(existing, c.i, c.j)[0] if island[c.i] == island[c.j] else everything
+
+    return [between(c) if c.max_new else inf for c in case.corridors]
 
 
 def _spread(corridor: Corridor, most_flow: float) -> float:

@@ -29,9 +29,6 @@ class Coordinates:
     def to_user(self, point: NDArray) -> NDArray:
         return self.origin + self.scale * point
 
-    def from_user(self, point: NDArray) -> NDArray:
-        return (point - self.origin) / self.scale
-
     def forward(self, rows: Polynomials) -> Polynomials:
         """Polynomials in x as polynomials in t."""
         return rows if self.is_identity else rows.compose(shifted_monomials(rows.table, self.origin, self.scale))

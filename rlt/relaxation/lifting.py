@@ -38,7 +38,7 @@ class Lifting:
         return intervals.row_ranges(self.columns.matrix, ranges)
 
 
-def lift(problem: Problem, selection: Selection, cuts: Polynomials | None = None, *, merge: bool = True) -> Lifting:
+def lift(problem: Problem, selection: Selection, cuts: Polynomials | None = None) -> Lifting:
     variables = len(problem.variables)
     products = constraint_products(problem, selection)
     rows = products.rows if cuts is None else Polynomials.stack([products.rows, cuts])
@@ -53,7 +53,7 @@ def lift(problem: Problem, selection: Selection, cuts: Polynomials | None = None
     matrix = vstack([objective.over(table), rows.over(table)], format="csr")
     covered = np.arange(len(table)) <= variables
     covered[table.find(selection.covered)] = True
-    into, ratio = merged_columns(matrix, np.flatnonzero(~covered) if merge else np.zeros(0, int))
+    into, ratio = merged_columns(matrix, np.flatnonzero(~covered))
     leaders = np.flatnonzero(into == np.arange(len(table)))[1:]
     column = np.full(len(table), -1, np.int32)
     column[leaders] = np.arange(len(leaders))

@@ -1,7 +1,6 @@
 """Exact derivatives of polynomials, as linear functions of the monomials of a point."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from rlt.algebra import monomials
@@ -30,8 +29,3 @@ def closed(rows: Polynomials) -> Polynomials:
     """Over a table that has every divisor."""
     table = MonomialTable.of_divisors(rows.table.monomials, rows.table.variables)
     return Polynomials(table, rows.over(table))
-
-
-def monomial_values(table: MonomialTable, point: NDArray) -> NDArray:
-    with np.errstate(over="ignore", invalid="ignore"):
-        return table.values(point)

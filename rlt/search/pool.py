@@ -74,7 +74,7 @@ def mapped_variables(problem: Reduced) -> NDArray:
     return problem.nonlinear & ~problem.binary[1:]
 
 
-def build_pool(problem: Reduced, open_sides: NDArray, *, triangles: bool = True) -> Pool:
+def build_pool(problem: Reduced, open_sides: NDArray) -> Pool:
     """`open_sides` counts, for each mapped variable, the sides of its box that are infinite."""
     mapped, binary = mapped_variables(problem), problem.binary
     lower = np.where((mapped & (open_sides < 2)) | binary[1:], 0.0, -np.inf)
@@ -93,8 +93,8 @@ def build_pool(problem: Reduced, open_sides: NDArray, *, triangles: bool = True)
 
     bounds = bound_products(selection.signatures, unit.box, table, np.arange(len(table)) - 1)
     cubic = selection.covered[monomials.degrees(selection.covered) == 3]
-    cuts = triangle_rows(table, unit.box.two_sided & triangles, cubic)
-    parts = [_pattern(keys, len(source), len(table)), _with_constant(bounds.constant, bounds.matrix, len(table)), cuts]
+    cuts = triangle_rows(table, unit.box.two_sided, cubic)
+    parts = [_pattern(keys, len(source), len(table)), _with_constant(bounds.constant, bounds.matrix), cuts]
     groups = [left.pair, len(selection.base) + owners(bounds.starts), np.arange(cuts.shape[0]) // 4]
     groups[2] += len(selection.base) + len(bounds.signature)
     pool = vstack(parts, format="csr")
@@ -131,5 +131,5 @@ def _pattern(keys: NDArray, rows: int, size: int) -> csr_array:
     return csr_array((np.ones(len(keys)), (keys % size).astype(np.int32), indptr), (rows, size))
 
 
-def _with_constant(constant: NDArray, matrix: csr_array, size: int) -> csr_array:
+def _with_constant(constant: NDArray, matrix: csr_array) -> csr_array:
     return hstack([csr_array(constant[:, None]), matrix], format="csr")

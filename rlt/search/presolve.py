@@ -19,7 +19,6 @@ from rlt.solvers.clock import Clock
 
 ROUNDS = 4
 STEADY = 1e-3  # the least pivot, relative to the largest coefficient of its equality
-LONGEST_DEFINITION = 30  # terms of an equality that may replace a variable in other rows
 
 
 class Infeasible(Exception):

@@ -7,7 +7,6 @@ from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from rlt.solvers.clock import Clock
 from rlt.solvers.milp import Milp, Outcome, Status
@@ -52,7 +51,6 @@ def solve(
     clock: Clock,
     gap: float = 0.0,
     progress: Progress | None = None,
-    start: NDArray | None = None,
     **options: Any,
 ) -> Outcome:
     if milp.A.shape[1] == 0:
@@ -60,8 +58,6 @@ def solve(
             return Outcome(Status.INFEASIBLE, math.inf)
         return Outcome(Status.OPTIMAL, milp.offset, np.zeros(0), np.zeros(milp.A.shape[0]))
     highs = load(milp, instance(**{"mip_rel_gap": gap, "mip_abs_gap": min(gap, 1e-6)} | options))
-    if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     integer = bool(milp.integrality.any())
     watch(highs, clock, progress)
     model = run(highs, clock)

@@ -12,6 +12,7 @@ from rlt.algebra.rows import Rows
 from rlt.relaxation.cuts import VIOLATED
 
 LARGEST_BLOCK = 130  # a square has a term for each pair in its block
+MOST_CUTS = 4  # from one block in one round
 MOST_ROOTS = 3000  # monomials whose pairs are all looked up; past this, only the variables are paired
 
 
@@ -24,11 +25,10 @@ class Squares:
         # (blocks, k, k) the entry of each product, for each size k of block
         self.entries = [_products(table, np.array(list(same)), binary) for _, same in groupby(blocks, key=len)]
 
-    def separate(self, y: NDArray, most: int = 4) -> Iterator[Rows]:
-        """Up to `most` cuts a block."""
+    def separate(self, y: NDArray) -> Iterator[Rows]:
         for entry in self.entries:
             values, vectors = np.linalg.eigh(y[entry])
-            block, which = np.nonzero(values[:, :most] < -VIOLATED)
+            block, which = np.nonzero(values[:, :MOST_CUTS] < -VIOLATED)
             if len(block):
                 vector = vectors[block, :, which]
                 vector[abs(vector) < 1e-4 * abs(vector).max(axis=1, keepdims=True)] = 0
