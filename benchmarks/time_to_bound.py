@@ -15,7 +15,7 @@ import rlt
 from benchmarks.instances import dense_program, geometric_mean, instances
 
 SHAPES = [(150, 2), (25, 3), (12, 4), (7, 5), (60, 3), (20, 4)]
-DENSE_LIMIT, INSTANCE_LIMIT = 120.0, 10.0  # seconds; a ratio from a run that HiGHS did not finish is marked >
+DENSE_LIMIT, INSTANCE_LIMIT = 60.0, 10.0  # seconds; a ratio from a run that HiGHS did not finish is marked >
 NOTICEABLE = 0.1
 
 

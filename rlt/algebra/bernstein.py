@@ -109,20 +109,29 @@ def bound_products(signatures: NDArray, box: Box, table: MonomialTable, column: 
     for pattern, members in groups:
         tables = [powers(*kind) for kind in pattern]
         for coefficients, entry in _blocks(signatures, members, tables, table):
-            count, height, width = coefficients.shape
+            count, height, _ = coefficients.shape
             constant[row : row + count * height] = coefficients[:, :, 0].ravel()
-            coefficients[:, :, 0] = 0
-            kept = np.flatnonzero(coefficients != 0)
-            end = filled + len(kept)
-            coefficients.take(kept, out=data[filled:end], mode="clip")
-            np.repeat(column[entry].astype(index), height, axis=0).take(kept, out=indices[filled:end], mode="clip")
-            lengths = np.bincount(kept // width, minlength=count * height)
+            lengths = _store(coefficients[:, :, 1:], column[entry[:, 1:]], data[filled:], indices[filled:])
+            end = filled + int(lengths.sum())
             indptr[row + 1 : row + 1 + count * height] = np.cumsum(lengths) + filled
             row, filled = row + count * height, end
     data.resize(filled, refcheck=False)
     indices.resize(filled, refcheck=False)
     matrix = csr_array((data, indices, indptr), (row, int(column.max(initial=-1)) + 1))
     return BoundProducts(matrix, constant, np.concatenate([starts[:0], *(members for _, members in groups)]), starts)
+
+
+def _store(coefficients: NDArray, columns: NDArray, data: NDArray, indices: NDArray) -> NDArray:
+    """Write the non-zeros of a block at the start of the arrays. Returns each row's number of them."""
+    count, height, width = coefficients.shape
+    if coefficients.all():
+        data[: coefficients.size].reshape(coefficients.shape)[:] = coefficients
+        indices[: coefficients.size].reshape(coefficients.shape)[:] = columns[:, None]
+        return np.full(count * height, width)
+    kept = np.flatnonzero(coefficients != 0)
+    coefficients.take(kept, out=data[: len(kept)], mode="clip")
+    np.repeat(columns.astype(indices.dtype), height, axis=0).take(kept, out=indices[: len(kept)], mode="clip")
+    return np.bincount(kept // width, minlength=count * height)
 
 
 Pattern = list[tuple[int, bool]]  # for each distinct variable: its exponent, and whether it has both bounds

@@ -1,7 +1,9 @@
 """A polynomial program, as users hold it."""
 
+import gc
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,6 +21,18 @@ from rlt.model.problem import problem_of
 from rlt.model.statement import Sense, Statement
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Reading makes many small objects and no cycles, and each collection would walk all of a large model again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 class Program(Printable):
     """Minimise or maximise a polynomial, subject to polynomial constraints, bounds and integrality.
 
@@ -27,6 +41,7 @@ class Program(Printable):
     side. `integer` and `binary` are iterables of symbols.
     """
 
+    @_without_collections()
     def __init__(
         self,
         *,

@@ -24,7 +24,7 @@ def solve_with_cones(
     separator = Separator(relaxation)
     if not separator.conic.groups:
         return relaxation.solve(solver, clock, gap, progress)
-    planes, bound, seen, current = CuttingPlanes(relaxation, separator), -math.inf, set(), relaxation
+    planes, bound, seen, current = CuttingPlanes(relaxation, separator, clock), -math.inf, set(), relaxation
     integer = relaxation.milp.integrality > 0
     for _ in range(MOST_ROUNDS):
         outcome = current.solve(solver, clock, gap, lambda new, _, old=bound: progress(max(new, old), None))  # type: ignore[misc]

@@ -98,7 +98,7 @@ class Relaxation(Printable):
 
         solved, problem = self._conditioned, self._lifting.problem
         with running(time_limit) as clock:
-            planes = CuttingPlanes(solved, Separator(solved))
+            planes = CuttingPlanes(solved, Separator(solved), clock)
             if not problem.contradiction:
                 planes.converge(clock)
         cuts = planes.found() if self._cuts is None else self._cuts + planes.found()

@@ -24,6 +24,7 @@ from rlt.solvers.highs import Model
 MOST_ROUNDS = 300
 STALL_ROUNDS, STALL = 8, 2e-4  # stop when that many rounds add this share of what all the rounds have gained
 MOST_EFFORT = 3e10  # simplex iterations times non-zeros: about a minute
+CYCLING = 5  # iterations for each row and column, past which the simplex is stuck and the cuts so far must do
 IDLE_ROUNDS = 3  # a cut that has been slack for this long is dropped
 NEAR, FAR = 8.0, 1e7  # while the LP is unbounded, cuts come from its solution in a box that grows between these
 IN_SPAN = 1e-12
@@ -90,11 +91,13 @@ class Separator:
 class CuttingPlanes:
     """The continuous relaxation in a solver, and the cuts that have been added to it."""
 
-    def __init__(self, relaxation: Conditioned, separator: Separator) -> None:
+    def __init__(self, relaxation: Conditioned, separator: Separator, clock: Clock) -> None:
         self.relaxation, self.separator = relaxation, separator
         self.scaling = relaxation.scaling
         self.milp = replace(self.scaling.apply(relaxation.milp), integrality=0 * relaxation.milp.integrality)
-        self.highs = highs.load(self.milp, highs.instance(solver="simplex"))
+        limit = CYCLING * sum(self.milp.A.shape) + 1000
+        self.highs = highs.load(self.milp, highs.instance(solver="simplex", simplex_iteration_limit=limit))
+        highs.watch(self.highs, clock)
         self.rows, self.names, self.idle = separator.span[:0] @ separator.inverse, list[str](), np.zeros(0, int)
         self.reach, self.unbounded = NEAR, False
         self.every = np.arange(len(self.milp.c), dtype=np.int32)
@@ -146,6 +149,8 @@ class CuttingPlanes:
             if model == Model.kOptimal:
                 return np.array(self.highs.getSolution().col_value) / self.scaling.columns
             if model not in (Model.kUnbounded, Model.kUnboundedOrInfeasible):
+                if model != Model.kInfeasible:
+                    self.highs.clearSolver()
                 break
         return None
 
