@@ -16,7 +16,7 @@ from benchmarks.instances import instances
 from rlt.search import parallel
 
 NODES = 100_000
-SLOW, POINTS = ["d4-n12"], 7  # programs that take one worker over 20 s
+SLOW, POINTS = ["d4-n12"], 7  # a search of a few large nodes, and one of many small ones
 
 
 def packing(count: int) -> rlt.Program:
@@ -43,7 +43,7 @@ def speed(*words: str) -> None:
         for workers in (1, 2):
             sizes.clear()
             start, own = time.perf_counter(), time.process_time()
-            solution = rlt.solve(program, time_limit=200, workers=workers)
+            solution = rlt.solve(program, time_limit=120, workers=workers)
             times.append(time.perf_counter() - start)
             print(f"{name}, {workers}: {solution!r}, {solution.nodes:,} nodes, {times[-1]:.1f} s", flush=True)
         print(
