@@ -12,6 +12,7 @@ from rlt.model.problem import Problem
 FEASIBLE = 1e-6  # how far a point may miss a constraint, a bound or an integer
 EVALUATION = 1e-14  # relative to a row's terms, the doubt in its floating-point value; within that it is taken exactly
 LAST_PLACES = 1e-15  # an equality may also be missed by what moving each variable this much, relatively, would mend
+MOST_ALLOWED = 1e-3  # but by no more than this, or any equality would hold far enough out
 
 
 def objective_if_feasible(problem: Problem, point: NDArray) -> float:
@@ -29,7 +30,7 @@ def objective_if_feasible(problem: Problem, point: NDArray) -> float:
         return math.inf
     for row in np.flatnonzero(missed + doubt > FEASIBLE).tolist():
         value, sensitivity = _exactly(problem.exact[row], point)
-        if (abs(value) - LAST_PLACES * sensitivity if problem.equality[row] else -value) > FEASIBLE:
+        if (abs(value) - min(LAST_PLACES * sensitivity, MOST_ALLOWED) if problem.equality[row] else -value) > FEASIBLE:
             return math.inf
     return _exactly(problem.exact[0], point)[0] if doubt[0] > 1e-10 * abs(values[0]) else float(values[0])
 

@@ -180,3 +180,9 @@ def test_small_integers_are_written_in_digits():
     )
     least = [min(a + b for a in range(1, 7) for b in range(1, 7) if a * b >= k + 3) for k in range(0, 16, 2)]
     assert assert_solves(program, sum(least)).nodes == 0
+
+
+def test_a_point_far_out_does_not_pass_an_equality_by_rounding():
+    solution = rlt.solve(rlt.Program(maximize=x**2 * y, subject_to=[sp.Eq(2 * x - 4 * y, 16)]), time_limit=5)
+    assert solution.status != "optimal"
+    assert abs(2 * sp.Rational(solution.point[x]) - 4 * sp.Rational(solution.point[y]) - 16) <= 1e-3
