@@ -16,9 +16,6 @@ import numpy as np
 
 import rlt
 from benchmarks.instances import TOLERANCE, Instance, instances
-from rlt.certificate.of_relaxation import write_certificate
-from rlt.certificate.of_search import solve_with_certificate
-from rlt.cli.verify import verdict_on
 
 ROOT_AGREEMENT, GAP = 1e-6, 1e-4
 
@@ -53,23 +50,23 @@ def measure(instance: Instance, kind: str, time_limit: float, path: Path) -> Run
         relaxation = rlt.relax(program, continuous=True)
         result = relaxation.solve(time_limit=time_limit)
         status, reference, start = result.status, result.bound, time.monotonic()
-        write_certificate(relaxation, path, time_limit)
+        relaxation.solve(time_limit=time_limit, certificate=path)
     else:
         start = time.monotonic()
-        solution, _ = solve_with_certificate(program, path, GAP, time_limit, None)
+        solution = rlt.solve(program, GAP, time_limit, certificate=path)
         status, reference = solution.status, none if solution.objective is None else solution.objective
     written = time.monotonic()
-    verdict = verdict_on(program, str(path)) if path.exists() else {"valid": True, "bound": -none}
+    verdict = rlt.verify(program, path) if path.exists() else None
     bounded = bool(np.isfinite(program._problem.upper - program._problem.lower).all())
     size = path.stat().st_size / 1000 if path.exists() else 0
-    bound = verdict["bound"] if verdict["valid"] else -none
+    bound = verdict.bound if verdict else -none
     return Run(
         instance,
         bounded,
         status,
         reference,
         bound,
-        not verdict["valid"],
+        verdict is not None and not verdict.valid,
         size,
         written - start,
         time.monotonic() - written,

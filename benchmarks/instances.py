@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rlt.model.program import Program, program_of
+from rlt.api.program import Program, program_of
 from rlt.model.statement import Statement, Variable
 
 FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "polynomial"

@@ -41,12 +41,11 @@ def run_discopt(path: Path, limit: float) -> Run:
     import discopt.modeling as dm
 
     from rlt.formats.read import read_statement
-    from rlt.model.bounds import finite_sides
 
     statement, model = read_statement(path), dm.Model("instance")
     variables = []
     for k, variable in enumerate(statement.variables):
-        lower, upper = finite_sides(variable.lower, variable.upper)
+        lower, upper = variable.lower, variable.upper
         sides = {"lb": -9.999e19 if lower is None else float(lower), "ub": 9.999e19 if upper is None else float(upper)}
         binary = variable.integer and (lower, upper) == (0, 1)
         variables.append(
@@ -64,7 +63,7 @@ def run_discopt(path: Path, limit: float) -> Run:
 
     getattr(model, statement.sense)(expression(statement.objective))
     for row in statement.constraints:
-        body, (lower, upper) = expression(row.terms), finite_sides(row.lower, row.upper)
+        body, lower, upper = expression(row.terms), row.lower, row.upper
         if lower is not None:
             model.subject_to(body == float(lower) if lower == upper else body >= float(lower))
         if upper is not None and lower != upper:

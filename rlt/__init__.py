@@ -10,29 +10,41 @@ from typing import TYPE_CHECKING, Any
 from rlt.errors import RLTError
 
 if TYPE_CHECKING:
-    from rlt.formats.pyomo_model import from_pyomo
-    from rlt.formats.read import read
+    from rlt.api.answers import Result, Solution
+    from rlt.api.program import Program
+    from rlt.api.read import from_pyomo, read
+    from rlt.api.relax import relax
+    from rlt.api.relaxation import Relaxation
+    from rlt.api.solve import solve
+    from rlt.api.verify import verify
     from rlt.model.between import between
-    from rlt.model.program import Program
-    from rlt.relaxation.relax import relax
-    from rlt.relaxation.relaxation import Relaxation
-    from rlt.relaxation.result import Result
-    from rlt.search.solution import Solution
-    from rlt.search.solve import solve
 
 __version__ = "0.1.0"
-__all__ = ["Program", "RLTError", "Relaxation", "Result", "Solution", "between", "from_pyomo", "read", "relax", "solve"]
+__all__ = [
+    "Program",
+    "RLTError",
+    "Relaxation",
+    "Result",
+    "Solution",
+    "between",
+    "from_pyomo",
+    "read",
+    "relax",
+    "solve",
+    "verify",
+]
 
 _HOMES = {
-    "Program": "rlt.model.program",
-    "Relaxation": "rlt.relaxation.relaxation",
-    "Result": "rlt.relaxation.result",
-    "Solution": "rlt.search.solution",
+    "Program": "rlt.api.program",
+    "Relaxation": "rlt.api.relaxation",
+    "Result": "rlt.api.answers",
+    "Solution": "rlt.api.answers",
     "between": "rlt.model.between",
-    "from_pyomo": "rlt.formats.pyomo_model",
-    "read": "rlt.formats.read",
-    "relax": "rlt.relaxation.relax",
-    "solve": "rlt.search.solve",
+    "from_pyomo": "rlt.api.read",
+    "read": "rlt.api.read",
+    "relax": "rlt.api.relax",
+    "solve": "rlt.api.solve",
+    "verify": "rlt.api.verify",
 }
 
 

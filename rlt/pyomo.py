@@ -10,9 +10,9 @@ from pyomo.core import SymbolMap, maximize, minimize
 from pyomo.opt import Solution, SolutionStatus, SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
 import rlt
+from rlt.api.program import program_of
 from rlt.formats.pyomo_model import read_pyomo
 from rlt.formats.solver_calls import solve_options, summary
-from rlt.model.program import program_of
 from rlt.model.statement import Statement
 
 __all__: list[str] = []

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from _rlt_io.files import replacing
+from rlt.io.files import replacing
 from tep_models.case import Case
 from tep_models.operation.check import Check
 

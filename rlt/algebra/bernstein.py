@@ -29,11 +29,6 @@ class BoundProducts:
     signature: NDArray  # (signatures,) their indices, in the order of the rows
     starts: NDArray  # (signatures + 1,) the first row of each, in that order
 
-    def locate(self, row: int) -> tuple[int, int]:
-        """The signature that a row came from, and the row's place among its products."""
-        place = int(np.searchsorted(self.starts, row, side="right")) - 1
-        return int(self.signature[place]), row - int(self.starts[place])
-
 
 @dataclass(frozen=True, eq=False)
 class Box:

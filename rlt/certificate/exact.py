@@ -19,10 +19,11 @@ Key = TypeVar("Key", bound=Hashable)
 
 LONG_BITS = 1024  # multiplying numbers of this length costs about as much as handling one term
 LONG_DEGREE = 16  # and so does merging monomials of this degree
+FRACTION_STEPS = 4  # and a step in fractions costs this many
 
 
 class TooCostly(Exception):
-    """A proof asks for far more arithmetic than its length can justify."""
+    """A certificate asks for far more arithmetic than its length can justify."""
 
 
 @dataclass
@@ -59,6 +60,12 @@ class Polynomial:
             result[tuple([v for k, v in enumerate(m) if not (k and v == m[k - 1] and v in binaries)])] += value
         return Polynomial({m: value for m, value in result.items() if value}, self.denominator)
 
+    def __abs__(self) -> "Polynomial":
+        return Polynomial({monomial: abs(value) for monomial, value in self.numerators.items()}, self.denominator)
+
+    def __neg__(self) -> "Polynomial":
+        return Polynomial({monomial: -value for monomial, value in self.numerators.items()}, self.denominator)
+
     def cost(self) -> float:
         bits = max(map(int.bit_length, self.numerators.values()), default=0) + self.denominator.bit_length()
         degree = max(map(len, self.numerators), default=0)
@@ -71,7 +78,7 @@ def total(parts: Sequence[Polynomial], budget: Budget) -> Polynomial:
     common = 1
     for part in parts:
         common = lcm(common, part.denominator)
-        budget.spend(len(part.numerators) * (1 + common.bit_length() / LONG_BITS) ** 2)
+        budget.spend(part.cost() * (1 + common.bit_length() / LONG_BITS) ** 2)
     result: dict[Monomial, int] = defaultdict(int)
     for part in parts:
         ratio = common // part.denominator
@@ -81,7 +88,7 @@ def total(parts: Sequence[Polynomial], budget: Budget) -> Polynomial:
 
 
 def times(left: Polynomial, right: Polynomial, budget: Budget) -> Polynomial:
-    budget.spend(left.cost() * right.cost())
+    budget.spend(FRACTION_STEPS + left.cost() * right.cost())
     result: dict[Monomial, int] = defaultdict(int)
     for first, a in left.numerators.items():
         for second, b in right.numerators.items():
@@ -107,13 +114,14 @@ def sum_of_products(
 def least(polynomial: Polynomial, box: Sequence[Interval], budget: Budget) -> Extended:
     """A lower bound over the box: the sum of the least value of each term."""
     result: Rational = 0
+    budget.spend(polynomial.cost())
     for monomial, value in polynomial.numerators.items():
         end = monomial_range(monomial, box, budget)[value < 0]
         if isinstance(end, float):
             return -inf
         if end:
             result += value * end
-            budget.spend((result.denominator.bit_length() / LONG_BITS) ** 2)
+            budget.spend(fraction_steps(result))
     return Fraction(result, polynomial.denominator)
 
 
@@ -124,7 +132,8 @@ def monomial_range(monomial: Monomial, box: Sequence[Interval], budget: Budget) 
         (first, last), exponent = box[variable], len(list(run))
         if first == 0 and last == 1 and low == 0:  # the common case, which changes nothing
             continue
-        budget.spend((sum(map(_bits, (low, high))) + exponent * sum(map(_bits, (first, last)))) ** 2 / LONG_BITS**2)
+        bits = _bits(low) + _bits(high) + exponent * (_bits(first) + _bits(last))
+        budget.spend(FRACTION_STEPS + (bits / LONG_BITS) ** 2)
         ends = [first**exponent, last**exponent] + [0] * (exponent % 2 == 0 and first < 0 < last)
         corners = [product(side, end) for side in (low, high) for end in ends]
         low, high = min(corners), max(corners)
@@ -146,6 +155,10 @@ def quotient(value: Extended, offset: Rational, divisor: Rational) -> Extended:
         return product(value, divisor)
     result = value if offset == 0 and divisor == 1 else Fraction(value - offset) / divisor
     return result.numerator if result.denominator == 1 else result
+
+
+def fraction_steps(*values: Extended) -> float:
+    return FRACTION_STEPS + (sum(map(_bits, values)) / LONG_BITS) ** 2
 
 
 def _bits(value: Extended) -> int:

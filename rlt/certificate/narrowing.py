@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.certificate.exact import Extended
+from rlt.algebra.rounding import above, below
+from rlt.certificate.exact import Budget, Extended
 from rlt.certificate.factors import engine_factors
-from rlt.certificate.model import OPEN, Box
-from rlt.certificate.numerals import float_below
+from rlt.certificate.model import Box
 from rlt.certificate.proof import Proof
 from rlt.certificate.tree import Checked, Leaf, Tree, Trim
 from rlt.model.problem import Problem
@@ -35,7 +35,7 @@ class Narrower:
             return None
         for _ in range(rounds):
             before, box = leaf, float_box(leaf.box)
-            narrower = self.propagator.tighten(*box, float_below(cutoff), rounds=1)
+            narrower = self.propagator.tighten(*box, below(cutoff), rounds=1)
             if narrower is None:
                 return None if self._refute(leaf, cutoff, clock) else leaf
             for trim in trims(box, narrower, self.problem.integer):
@@ -50,7 +50,7 @@ class Narrower:
         """Close the leaf if one constraint cannot hold in it, or the objective reaches the cutoff term by term."""
         for row in range(len(self.problem.exact)):
             for checked in [] if clock.expired else self._proofs_from(row):
-                if (bound := checked.residue.bound(leaf.box)) >= cutoff:
+                if (bound := checked.residue.bound(leaf.box, Budget(math.inf))) >= cutoff:
                     self.tree.prove(leaf, Checked(checked.proof, checked.residue, bound))
                     return True
         return False
@@ -73,13 +73,12 @@ class Narrower:
 
 
 def float_box(box: Box) -> tuple[NDArray, NDArray]:
-    lower = [float(low) if low > -OPEN else -math.inf for low, _ in box]
-    return np.array(lower), np.array([float(high) if high < OPEN else math.inf for _, high in box])
+    return np.array([below(low) for low, _ in box]), np.array([above(high) for _, high in box])
 
 
 def trims(box: tuple[NDArray, NDArray], narrower: tuple[NDArray, NDArray], integer: NDArray) -> Iterator[Trim]:
     """The ends of a box, outside the narrower one, that are worth cutting off."""
-    least_gain = WORTHWHILE * np.minimum(box[1] - box[0], float(OPEN))
+    least_gain = WORTHWHILE * (box[1] - box[0])
     for upper, sign in ((False, -1), (True, 1)):
         for variable in np.flatnonzero(sign * narrower[upper] < sign * box[upper]).tolist():
             end, old = float(narrower[upper][variable]), float(box[upper][variable])

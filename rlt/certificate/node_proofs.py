@@ -9,36 +9,25 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from rlt.algebra import monomials
-from rlt.algebra.bernstein import bound_products
 from rlt.algebra.polynomials import Polynomials
 from rlt.certificate import cuts
 from rlt.certificate.factors import is_allowed, product_of
 from rlt.certificate.model import Box
 from rlt.certificate.numerals import rational
 from rlt.certificate.proof import Factor, Frame, Proof
-from rlt.relaxation.lifting import Lifting
-from rlt.relaxation.origins import origin_of
-from rlt.relaxation.products import multipliers
-from rlt.search.node_lp import NodeLp, Relaxed
+from rlt.search.node_lp import NodeLp
+from rlt.solvers.gate.claims import Fact
 
 
 class NodeProofs:
     """For one LP, which must have been loaded."""
 
     def __init__(self, lp: NodeLp, numbered: list[Factor]) -> None:
-        pool, table = lp.pool, lp.pool.table
-        left, none = multipliers(pool.unit, pool.selection), np.zeros(0, int)
-        bounds = bound_products(pool.selection.signatures, pool.unit.box, table, np.arange(len(table)) - 1)
-        # Up to its triangles, the pool's rows are in the order of a lifting that has no cuts.
-        self._lifting = Lifting(
-            pool.unit, pool.selection, lp.milp, left.rows, none, left.pair, left.place, none, bounds
-        )
         self.lp, self._numbered, self._parts = lp, numbered, cache(self._parts_of)
 
-    def proof(self, relaxed: Relaxed, box: Box) -> Proof | None:
+    def proof(self, fact: Fact, box: Box) -> Proof | None:
         """From the last solve, which was over this box."""
-        lp, empty = self.lp, relaxed.bound == math.inf
-        duals: NDArray | None = np.asarray(lp.highs.getDualRay()[2]) if empty else relaxed.duals
+        lp, empty, duals = self.lp, fact.bound == math.inf, fact.duals
         if duals is None or not np.isfinite(duals).all():
             return None
         products = []
@@ -68,7 +57,7 @@ class NodeProofs:
         pool = self.lp.pool
         if row >= pool.triangles:
             return cuts.triangle(Polynomials(pool.table, pool.rows).terms(row), pool.unit.variables)
-        return [(product_of(origin_of(self._lifting, row), self._numbered, pool.unit.variables), 1.0)]
+        return [(product_of(pool.origins[row], self._numbered, pool.unit.variables), 1.0)]
 
     def _frame(self, box: Box) -> Frame:
         """The LP's coordinates without their rounding, so that each finite range is exactly [0, 1]."""

@@ -1,7 +1,6 @@
 """Exact numbers from floats, as text, and back to floats."""
 
 import math
-import sys
 from decimal import ROUND_FLOOR, Context, Decimal, Inexact
 from fractions import Fraction
 
@@ -17,22 +16,10 @@ def rational(value: float) -> Rational:
     return _plain(Decimal(repr(float(value))))
 
 
-def exactly(value: float) -> Rational:
-    return _plain(Decimal(float(value)))
-
-
 def rounded_down(value: Extended) -> Extended:
     if isinstance(value, float):
         return value
     return _plain(Context(STATED_DIGITS, ROUND_FLOOR).divide(value.numerator, value.denominator))
-
-
-def float_below(value: Extended) -> float:
-    """The greatest float that is no greater."""
-    if isinstance(value, float) or value < -sys.float_info.max:
-        return math.inf if value > 0 else -math.inf
-    nearest = float(min(value, sys.float_info.max))
-    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
 
 
 def spelled(value: Extended) -> str:

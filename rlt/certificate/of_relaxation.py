@@ -1,70 +1,62 @@
 """The proof of a relaxation's bound: its dual solution, as a combination of products."""
 
 import math
-import os
-from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import eye_array, hstack
 
+from rlt.algebra.rounding import exactly
 from rlt.algebra.text import counted, listing
 from rlt.certificate import cuts
 from rlt.certificate.exact import Extended, TooCostly
 from rlt.certificate.factors import engine_factors, is_allowed, product_of
 from rlt.certificate.model import Model, model_of
 from rlt.certificate.narrowing import Narrower
-from rlt.certificate.numerals import exactly, rational
+from rlt.certificate.numerals import rational
 from rlt.certificate.proof import Proof
 from rlt.certificate.repair import mended, unbounded_monomials
 from rlt.certificate.tree import Checked, Tree
 from rlt.certificate.writing import TOO_COSTLY, not_written, written
+from rlt.model.statement import Statement
 from rlt.relaxation.lifting import lift
-from rlt.relaxation.origins import origin_of
-from rlt.relaxation.relaxation import Relaxation
+from rlt.relaxation.separation import Cuts
 from rlt.relaxation.solving import Conditioned
-from rlt.solvers import highs
-from rlt.solvers.clock import Clock, running
-from rlt.solvers.milp import Outcome, Status
+from rlt.solvers.clock import Clock
+from rlt.solvers.gate.claims import Fact
+from rlt.solvers.milp import Status
 
 CLOSE = 1e-6  # relative: a proof this near to the LP's bound needs no more work, and no remark
 NARROWING_ROUNDS = 30  # a bound travels through one constraint in each
 SOLVING_SHARE = 0.8  # of a time limit; the rest is for making the proof exact
 
 
-def write_certificate(relaxation: Relaxation, path: str | os.PathLike[str], time_limit: float | None) -> str:
+def write_certificate(statement: Statement, solved: Conditioned, found: Cuts | None, path: Path, clock: Clock) -> str:
     """Returns a line for the user: what the file proves, or why there is no file."""
-    model = model_of(relaxation._program._statement)
-    solved, parts, left_out = _provable(relaxation)
-    with running(time_limit) as clock:
-        with clock.within(SOLVING_SHARE * clock.left):
-            outcome = solved.solve("highs", clock, 0.0)
-            if outcome.status == Status.INFEASIBLE and outcome.duals is None:
-                outcome = replace(outcome, duals=_ray(solved, clock))
-        if outcome.status == Status.UNBOUNDED:
-            return not_written("the relaxation is unbounded")
-        try:
-            proof = _dual_proof(model, solved, parts, outcome)
-            tree, unbounded = _best_tree(model, solved, proof, outcome.bound, clock)
-            bound = tree.write(path, tree.bound())
-        except TooCostly:
-            return not_written(TOO_COSTLY)
+    model = model_of(statement)
+    solved, parts, left_out = _provable(solved, found)
+    with clock.within(SOLVING_SHARE * clock.left):
+        fact = solved.solve_lp("highs", clock)
+    if fact.status == Status.UNBOUNDED:
+        return not_written("the relaxation is unbounded")
+    try:
+        tree, unbounded = _best_tree(model, solved, _dual_proof(model, solved, parts, fact), fact.bound, clock)
+        bound = -math.inf if clock.abandoned else tree.write(path, tree.bound())
+    except TooCostly:
+        return not_written("the time ended first" if clock.expired else TOO_COSTLY)
     if bound == -math.inf:
-        return not_written(_obstacle(outcome, unbounded))
+        return not_written(_obstacle(fact, unbounded))
     remarks = [f"leaves out {counted(left_out, 'cut')} that it cannot write as products or squares"] * bool(left_out)
-    if outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+    if fact.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         remarks.append("was made before the relaxation was solved")
-    elif not _is_close(bound, outcome.bound):
+    elif fact.status == Status.STALLED or not _is_close(bound, fact.bound):
         remarks.append("is weaker than the solver's answer, which could not be confirmed in exact arithmetic")
-    remarks += ["makes no use of integrality"] * bool(relaxation.integrality.any())
     return written(path, model, bound) + (f"; the proof {', and '.join(remarks)}" if remarks else "")
 
 
-def _provable(relaxation: Relaxation) -> tuple[Conditioned, list[cuts.Parts], int]:
+def _provable(solved: Conditioned, found: Cuts | None) -> tuple[Conditioned, list[cuts.Parts], int]:
     """The continuous relaxation with the cuts whose factors are known, those factors, and the count of the others."""
-    solved, found = relaxation._conditioned, relaxation._cuts
-    solved = solved if solved.continuous else replace(solved, continuous=True)
     if found is None:
         return solved, [], 0
     problem = solved.lifting.problem
@@ -80,36 +72,18 @@ def _provable(relaxation: Relaxation) -> tuple[Conditioned, list[cuts.Parts], in
     return solved, [part for part in parts if part is not None], len(parts) - len(kept)
 
 
-def _ray(solved: Conditioned, clock: Clock) -> NDArray | None:
-    """Multipliers that refute an infeasible LP: the duals of the least total violation of its rows."""
-    milp = solved.scaling.apply(solved.milp)
-    slack, count = eye_array(milp.A.shape[0]), 2 * milp.A.shape[0]
-    elastic = replace(
-        milp,
-        A=hstack([milp.A, slack, -slack], format="csr"),
-        c=np.r_[np.zeros_like(milp.c), np.ones(count)],
-        col_lower=np.r_[milp.col_lower, np.zeros(count)],
-        col_upper=np.r_[milp.col_upper, np.full(count, np.inf)],
-        integrality=np.zeros(len(milp.c) + count, np.uint8),
-    )
-    with suppress(highs.Failure):
-        duals = highs.solve(elastic, clock, solver="simplex").duals
-        return None if duals is None else duals * solved.scaling.rows
-    return None
-
-
-def _dual_proof(model: Model, solved: Conditioned, parts: list[cuts.Parts], outcome: Outcome) -> Proof:
+def _dual_proof(model: Model, solved: Conditioned, parts: list[cuts.Parts], fact: Fact) -> Proof:
     lifting, coordinates = solved.lifting, solved.coordinates
     numbered, products = engine_factors(model, solved.problem), []
-    duals: NDArray = np.zeros(0) if outcome.duals is None else np.nan_to_num(outcome.duals, posinf=0, neginf=0)
+    duals: NDArray = np.zeros(0) if fact.duals is None else np.nan_to_num(fact.duals, posinf=0, neginf=0)
     for row in np.flatnonzero(duals).tolist():
-        origin = origin_of(lifting, row)
+        origin = lifting.origins[row]
         plain = [(product_of(origin, numbered, lifting.problem.variables), 1.0)]
         weighted = plain if origin.cut is None else parts[origin.cut]
         products += [(factors, rational(weight * duals[row])) for factors, weight in weighted]
     moved = np.flatnonzero((coordinates.origin != 0) | (coordinates.scale != 1)).tolist()
     frame = {j: (exactly(coordinates.origin[j]), exactly(coordinates.scale[j])) for j in moved}
-    return Proof(outcome.status != Status.INFEASIBLE, list(filter(is_allowed, products)), frame)
+    return Proof(fact.status != Status.INFEASIBLE, list(filter(is_allowed, products)), frame)
 
 
 def _best_tree(model: Model, solved: Conditioned, proof: Proof, goal: float, clock: Clock) -> tuple[Tree, list[str]]:
@@ -135,8 +109,8 @@ def _is_close(bound: Extended, goal: float) -> bool:
     return bound > -math.inf and bound >= (goal - CLOSE * max(1, abs(goal)) if math.isfinite(goal) else goal)
 
 
-def _obstacle(outcome: Outcome, unbounded: list[str]) -> str:
-    if outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+def _obstacle(fact: Fact, unbounded: list[str]) -> str:
+    if fact.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         return "the relaxation was not solved, and the bounds of the variables alone prove nothing"
     if unbounded:
         return f"no rigorous proof can be made without bounds on {listing(unbounded)}"

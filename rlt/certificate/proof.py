@@ -1,5 +1,6 @@
 """What a certificate holds. docs/certificates.md gives its form in a file."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,4 +39,4 @@ class Node:
 class Certificate:
     model: Model
     bound: Extended  # on sign·objective, from below; inf says that no point is feasible
-    nodes: list[Node]  # each is followed by the nodes of its lower half, and then by those of its upper half
+    nodes: Iterable[Node]  # each is followed by the nodes of its lower half, and then by those of its upper half

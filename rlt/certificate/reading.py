@@ -12,6 +12,8 @@ from rlt.certificate.model import Constraint, Model, Variable
 from rlt.certificate.proof import FORMAT, INFEASIBLE, MAX_DIGITS, VERSION, Certificate, Factor, Node, Product, Proof
 
 MAX_FACTORS = 200  # of one product or monomial: twice the highest degree that a model may have
+MAX_DEGREE = 400  # of one product, with the degrees of its squares counted
+_EMPTY: dict[str, Any] = {}  # shared, so that a file of millions takes little memory
 MAX_SHOWN = 40  # characters of a faulty value that a message repeats
 _DIGITS = f"[0-9]{{1,{MAX_DIGITS}}}"
 _NUMBER = re.compile(rf"-?{_DIGITS}(/{_DIGITS}|(\.{_DIGITS})?([eE][+-]?[0-9]{{1,3}})?)")
@@ -22,6 +24,7 @@ class Unreadable(Exception):
 
 
 def parse(text: str) -> Certificate:
+    """Its nodes are read as they are taken, so taking one may raise Unreadable too."""
     try:
         document = json.loads(text, parse_float=str, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -39,7 +42,7 @@ def parse(text: str) -> Certificate:
     return Certificate(
         model,
         inf if bound == INFEASIBLE else model.sign * _within("the bound", _number, bound),
-        [_within(f"node {k}", _node, node, model) for k, node in enumerate(_typed(nodes, list))],
+        (_within(f"node {k}", _node, node, model) for k, node in enumerate(_typed(nodes, list))),
     )
 
 
@@ -76,7 +79,10 @@ def _proof(value: Any, model: Model) -> Proof:
             raise _expected("a new variable, an origin, and a scale other than 0", move)
         frame[move[0]] = _number(move[1]), _number(move[2])
     factors = [_factor(factor, model) for factor in _typed(listed, list)]
-    weighted = (_weighted(product, len(factors)) for product in _typed(products, list))
+    degrees = [2 * max((len(m) for m, _ in factor[1]), default=0) if factor[0] == "square" else 1 for factor in factors]
+    weighted = [_weighted(product, len(factors)) for product in _typed(products, list)]
+    if any(sum(degrees[k] for k in numbers) > MAX_DEGREE for numbers, _ in weighted):
+        raise Unreadable(f"a product's degree is above the limit of {MAX_DEGREE}")
     found: list[Product] = [(tuple(factors[k] for k in numbers), multiplier) for numbers, multiplier in weighted]
     return Proof(target == "objective", found, frame)
 
@@ -140,6 +146,8 @@ def _fields(value: Any, *keys: str) -> list[Any]:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if not pairs:
+        return _EMPTY
     if len(fields := dict(pairs)) < len(pairs):
         raise _expected("each key once", [key for key, _ in pairs])
     return fields

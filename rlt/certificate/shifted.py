@@ -3,14 +3,15 @@
 Presolve takes steps that a certificate cannot hold, so there is none.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.rounding import exactly
 from rlt.certificate.exact import quotient
 from rlt.certificate.model import Box
 from rlt.certificate.narrowing import float_box
-from rlt.certificate.numerals import exactly
 from rlt.model.problem import Problem
 from rlt.relaxation.coordinates import Coordinates, conditioned
 from rlt.search.reduced import Reduced
@@ -21,18 +22,10 @@ class Shifted:
         origin, ones = conditioned(problem, problem.rows.table.monomials).origin, np.ones(len(problem.variables))
         # An integer with two values stays put: at 0 the LP would take it for a binary, and the checker would not.
         origin = np.where(problem.integer, np.round(origin) * (problem.upper - problem.lower > 1), origin)
-        moved = Coordinates(origin, ones).apply(problem)
-        recovery = Polynomials.linear(np.arange(len(ones)) + 1, origin, ones, len(ones))
+        coordinates = Coordinates(origin, ones)
         self.origin = list(map(exactly, origin))
-        self.problem = Reduced(
-            moved.rows,
-            moved.equality,
-            abs(moved.rows),
-            moved.lower,
-            moved.upper,
-            problem.integer,
-            problem.names,
-            recovery,
+        self.problem = replace(
+            Reduced.of(coordinates.apply(problem)), integer=problem.integer, recovery=coordinates.recovery()
         )
 
     def floats(self, box: Box) -> tuple[NDArray, NDArray]:

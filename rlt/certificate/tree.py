@@ -1,18 +1,30 @@
 """A certificate as it grows. Every bound in it has been computed by the checker, so it can be written at any time."""
 
 import os
+import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import inf
 
 from rlt.certificate import writing
-from rlt.certificate.checker import Residue, is_empty, residue_of
-from rlt.certificate.exact import Extended, Rational
+from rlt.certificate.checker import Residue, allowance, is_empty, residue_of
+from rlt.certificate.exact import Budget, Extended, Rational
 from rlt.certificate.model import Box, Model
 from rlt.certificate.numerals import rounded_down
 from rlt.certificate.proof import Proof
 
 Trim = tuple[int, bool, Rational]  # a variable, whether it is its upper end that goes, and where to split
+
+
+LATE_SECONDS = 0.3  # a proof that is under way at the time limit gets this long
+
+
+@dataclass
+class _TimedBudget(Budget):
+    deadline: float
+
+    def spend(self, steps: float) -> None:
+        super().spend(inf if steps > 1000 and time.monotonic() > self.deadline else steps)
 
 
 @dataclass(frozen=True)
@@ -24,9 +36,11 @@ class Checked:
     bound: Extended
 
     @classmethod
-    def of(cls, proof: Proof, model: Model, box: Box) -> "Checked":
-        residue = residue_of(proof, model, box)
-        return cls(proof, residue, residue.bound(box))
+    def of(cls, proof: Proof, model: Model, box: Box, deadline: float = inf) -> "Checked":
+        """Within what a file with this proof alone would be allowed; a product takes at least ten bytes."""
+        budget = _TimedBudget(allowance(10 * len(proof.products), model), deadline + LATE_SECONDS)
+        residue = residue_of(proof, model, box, budget)
+        return cls(proof, residue, residue.bound(box, budget))
 
 
 @dataclass(slots=True, eq=False)
@@ -70,10 +84,14 @@ class Tree:
         """What is left of a leaf after cutting off each of these ends in which the proof reaches the cutoff."""
         step = leaf.step
         for variable, upper, at in trims:
-            bound = residue.bound(self.model.halves(leaf.box, variable, at)[upper])
+            bound = residue.bound(self.model.halves(leaf.box, variable, at)[upper], Budget(inf))
             if bound >= cutoff and leaf.is_open:
                 if not step.lends:
-                    step.bound, step.proof, step.lends = residue.bound(leaf.box), writing.proof_text(proof), True
+                    step.bound, step.proof, step.lends = (
+                        residue.bound(leaf.box, Budget(inf)),
+                        writing.proof_text(proof),
+                        True,
+                    )
                 halves = self.split(leaf, variable, at)
                 halves[upper].step.bound, leaf = max(bound, halves[upper].step.bound), halves[not upper]
         return leaf

@@ -8,13 +8,13 @@ from typing import Any
 import click
 
 import rlt
-from _rlt_io.files import write_text
-from _rlt_io.terminal import BAD_INPUT, INTERRUPTED
 from rlt.errors import RLTError
 from rlt.formats.nl_reader import read_nl_with_header
 from rlt.formats.sol_writer import sol_text
 from rlt.formats.solver_calls import solve_options, summary
 from rlt.formats.source import load
+from rlt.io.files import write_text
+from rlt.io.terminal import BAD_INPUT, INTERRUPTED
 
 _USAGE = "Use: rlt STUB -AMPL [gap=G] [time_limit=S] [workers=N]"
 _IGNORED = ("wantsol", "outlev")  # AMPL's own options for any solver; we always write the file, and one line
@@ -33,7 +33,7 @@ def run(arguments: list[str]) -> int:
 
 
 def _solve(arguments: list[str]) -> int:
-    from rlt.model.program import program_of
+    from rlt.api.program import program_of
 
     if not arguments:
         raise RLTError(f"no model is named. {_USAGE}")

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import click
 
 import rlt
-from _rlt_io.terminal import Commands
 from rlt.cli.relax import relax
 from rlt.cli.solve import solve
 from rlt.cli.verify import verify
+from rlt.io.terminal import Commands, leaving_promptly
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -28,8 +28,9 @@ commands.add_command(verify)
 
 def main(arguments: Sequence[str] | None = None) -> None:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    if "-AMPL" in arguments:
-        from rlt.cli.ampl import run
+    with leaving_promptly():
+        if "-AMPL" in arguments:
+            from rlt.cli.ampl import run
 
-        sys.exit(run(arguments))
-    commands(arguments, prog_name="rlt")
+            sys.exit(run(arguments))
+        commands(arguments, prog_name="rlt")

@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import rlt
-from _rlt_io.terminal import live_line, print_json, stdout_to_stderr
 from rlt.cli import reporting
+from rlt.io.files import writable
+from rlt.io.terminal import live_line, print_json, stdout_to_stderr
 
 if TYPE_CHECKING:
     from rlt import Program, Solution
+
+KEYS = ("status", "sense", "objective", "bound", "checked", "gap", "nodes", "message", "point")
 
 
 @click.command()
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
 @reporting.time_limit_option
 @click.option("--workers", type=click.IntRange(min=1), default=1, metavar="N", help="Search in N processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Search on the Dask cluster of this scheduler.")
+@reporting.rigorous_option
 @reporting.certificate_option
 @reporting.json_option
 def solve(**options: Any) -> None:
@@ -27,21 +31,25 @@ def solve(**options: Any) -> None:
     watch = reporting.Stopwatch(options["time_limit"], "read", "solve")
     if options["certificate"] and (options["scheduler"] or options["workers"] > 1):
         raise rlt.RLTError("a search that writes a certificate runs in one process. Drop --workers and --scheduler.")
-    reporting.check_writable(options["certificate"])
-    with stdout_to_stderr():
-        with watch.stage("read"):
-            program = reporting.read_model(options["model"])
-        with watch.stage("solve"):
-            solution, proof = _solve(program, options, watch)
+    if options["certificate"]:
+        writable(options["certificate"])
+    try:
+        with stdout_to_stderr():
+            program = watch.read(options["model"])
+            with watch.stage("solve"):
+                solution = _solve(program, options, watch)
+    except reporting.Late as late:
+        return reporting.report_late(late, watch, options["as_json"], KEYS, nodes=0)
     if options["as_json"]:
-        print_json(_document(solution) | {"seconds": watch.seconds} | ({"certificate": proof} if proof else {}))
+        document = {key: getattr(solution, key) for key in KEYS} | {"seconds": watch.seconds}
+        document["point"] = None if solution.point is None else solution.point.by_name()
+        print_json(document | ({"certificate": solution.certificate} if solution.certificate else {}))
     else:
-        click.echo(f"{reporting.heading(program)}\n{solution}")
-        click.echo(f"certificate {proof}\n{watch}" if proof else watch)
-    reporting.exit_if_interrupted(solution.status == "interrupted")
+        click.echo(f"{reporting.heading(program)}\n{solution}\n{watch}")
+    return reporting.exit_if_interrupted(solution.status == "interrupted")
 
 
-def _solve(program: "Program", options: dict[str, Any], watch: reporting.Stopwatch) -> tuple["Solution", str]:
+def _solve(program: "Program", options: dict[str, Any], watch: reporting.Stopwatch) -> "Solution":
     search = rlt.solve  # importing it takes time, which counts towards the limit
     with live_line() as show:
 
@@ -49,24 +57,15 @@ def _solve(program: "Program", options: dict[str, Any], watch: reporting.Stopwat
             best = "no point yet" if objective is None else f"best {objective:.8g}  gap {_gap(bound, objective)}"
             show(f"bound {bound:.8g}  {best}  nodes {nodes:,}")
 
-        if options["certificate"]:
-            from rlt.certificate.of_search import solve_with_certificate
-
-            return solve_with_certificate(program, options["certificate"], options["gap"], watch.left, progress)
+        more = {"progress": progress, "rigorous": options["rigorous"], "certificate": options["certificate"]}
         if options["scheduler"] is None:
-            return search(program, options["gap"], watch.left, options["workers"], progress=progress), ""
+            return search(program, options["gap"], watch.left, options["workers"], **more)
         from rlt.search.executors import cluster
 
         with cluster(options["scheduler"]) as (executor, threads):
             workers = options["workers"] if options["workers"] > 1 else threads
-            return search(program, options["gap"], watch.left, workers, executor, progress=progress), ""
+            return search(program, options["gap"], watch.left, workers, executor, **more)
 
 
 def _gap(bound: float, objective: float) -> str:
     return f"{abs(objective - bound) / abs(objective):.2%}" if objective else f"{abs(bound):.2g}"
-
-
-def _document(solution: "Solution") -> dict[str, Any]:
-    keys = ("status", "sense", "objective", "bound", "gap", "nodes", "message")
-    point = None if solution.point is None else solution.point.by_name()
-    return {key: getattr(solution, key) for key in keys} | {"point": point}

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from rlt.errors import RLTError
+from rlt.model.statement import INFINITE_BOUND
 from rlt.solvers.milp import Milp
 
 BLOCK_ENTRIES = 200_000  # non-zeros turned into text at a time, which bounds the memory that writing takes
@@ -24,21 +25,33 @@ class LinearModel:
 
     @classmethod
     def of(cls, milp: Milp, columns: Sequence[str], rows: Sequence[str]) -> LinearModel:
-        """The model, with crossed bounds moved into rows: most readers reject them rather than say "infeasible"."""
+        """With bounds that are crossed or reach 1e20 moved into rows, and rows scaled until their sides are below that.
+
+        Most readers reject crossed bounds rather than say "infeasible", and all take 1e20 for infinity.
+        """
         if not (np.isfinite(milp.A.data).all() and np.isfinite(milp.c).all() and np.isfinite(milp.offset)):
             raise RLTError("a coefficient is outside the range of floating point. Rescale the model's variables.")
-        origins = np.arange(milp.A.shape[0])
-        crossed = np.flatnonzero(milp.col_lower > milp.col_upper)
-        if crossed.size:
+        origins, lower, upper = np.arange(milp.A.shape[0]), milp.col_lower, milp.col_upper
+        low, high = _sizes(lower) >= INFINITE_BOUND, (_sizes(upper) >= INFINITE_BOUND) | (lower > upper)
+        if (moved := np.flatnonzero(low | high)).size:
             milp = replace(
                 milp,
-                A=sparse.vstack([milp.A, sparse.eye_array(len(columns), format="csr")[crossed]], format="csr"),
-                row_lower=np.append(milp.row_lower, np.full(crossed.size, -np.inf)),
-                row_upper=np.append(milp.row_upper, milp.col_upper[crossed]),
-                col_upper=np.where(milp.col_lower > milp.col_upper, np.inf, milp.col_upper),
+                A=sparse.vstack([milp.A, sparse.eye_array(len(columns), format="csr")[moved]], format="csr"),
+                row_lower=np.append(milp.row_lower, np.where(low, lower, -np.inf)[moved]),
+                row_upper=np.append(milp.row_upper, np.where(high, upper, np.inf)[moved]),
+                col_lower=np.where(low, -np.inf, lower),
+                col_upper=np.where(high, np.inf, upper),
             )
-        rows = [*rows, *(f"{columns[column]}_upper" for column in crossed.tolist())]
-        return cls(milp, list(columns), rows, np.append(origins, np.full(crossed.size, -1)))
+        if ((sides := np.maximum(_sizes(milp.row_lower), _sizes(milp.row_upper))) >= INFINITE_BOUND).any():
+            unit = np.where(sides >= INFINITE_BOUND, 2.0 ** (60 - np.frexp(sides)[1].clip(60)), 1.0)
+            milp = replace(
+                milp,
+                A=(sparse.diags_array(unit) @ milp.A).tocsr(),
+                row_lower=milp.row_lower * unit,
+                row_upper=milp.row_upper * unit,
+            )
+        rows = [*rows, *(f"{columns[column]}_{'upper' if high[column] else 'lower'}" for column in moved.tolist())]
+        return cls(milp, list(columns), rows, np.append(origins, np.full(moved.size, -1)))
 
     def split(self, keep_ranges: bool = False) -> LinearModel:
         """Without rows that are open on both sides, and with the upper side of each range as a row at the end."""
@@ -70,6 +83,10 @@ class LinearModel:
             integrality=np.append(milp.integrality, 0),
         )
         return replace(self, milp=milp, columns=[*self.columns, "constant"])
+
+
+def _sizes(sides: NDArray) -> NDArray:
+    return np.where(np.isfinite(sides), abs(sides), 0)
 
 
 def blocks(matrix: sparse.csr_array) -> Iterator[tuple[int, sparse.csr_array]]:

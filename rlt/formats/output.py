@@ -5,9 +5,9 @@ import os
 from collections.abc import Iterable
 from contextlib import ExitStack
 
-from _rlt_io.files import replacing
 from rlt.errors import RLTError
-from rlt.formats.source import format_suffix, path_of, without_gz
+from rlt.formats.source import format_suffix, without_gz
+from rlt.io.files import path_of, replacing
 
 GZIP_LEVEL = 3  # higher levels take several times as long, for little gain on a model's text
 

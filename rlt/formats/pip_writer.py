@@ -3,15 +3,16 @@
 import os
 from collections.abc import Iterator
 from decimal import Context, Inexact
+from fractions import Fraction
 from itertools import groupby
 
-from rlt.algebra.terms import Number, Terms
+from rlt.algebra.terms import Number, Terms, scale
 from rlt.errors import RLTError
 from rlt.formats.lp_layout import bound_line, wrapped
 from rlt.formats.names import distinct, for_pip
 from rlt.formats.numerals import spelled
 from rlt.formats.output import output_suffix, save
-from rlt.model.statement import Constraint, Statement, Variable
+from rlt.model.statement import INFINITE_BOUND, Constraint, Statement, Variable
 
 EXACT_DIGITS = 30  # a decimal up to this long is written exactly; 1/3 and longer ones are rounded to a double
 
@@ -27,6 +28,8 @@ def write_pip(path: str | os.PathLike, statement: Statement) -> None:
 def _text(statement: Statement) -> Iterator[str]:
     variables = statement.variables
     names = distinct((variable.name for variable in variables), for_pip)
+    if far := [v.name for v in variables if max(v.lower or 0, -(v.upper or 0)) >= INFINITE_BOUND]:
+        raise RLTError(f"the bounds of {far[0]} put it at 1e20 or beyond, which in a file is infinity. Rescale it.")
     crossed = {index for index, variable in enumerate(variables) if _is_crossed(variable)}
     # SCIP rejects crossed bounds rather than say "infeasible", so the upper one becomes a constraint.
     moved = [Constraint(f"{names[index]}_upper", {(index,): 1}, None, variables[index].upper) for index in crossed]
@@ -57,6 +60,15 @@ def _rows(constraint: Constraint) -> Iterator[tuple[str, Terms, str]]:
     name, lower, upper = constraint.name, constraint.lower, constraint.upper
     constant = constraint.terms.get((), 0)
     terms = {monomial: value for monomial, value in constraint.terms.items() if monomial}
+    largest = max(abs(side - constant) for side in (lower, upper, constant) if side is not None)
+    if largest >= INFINITE_BOUND / 2:  # readers would take that side for none
+        unit = Fraction(1, 10 ** (len(str(int(largest))) - 15))
+        terms, constant, lower, upper = (
+            scale(terms, unit),
+            constant * unit,
+            lower and lower * unit,
+            upper and upper * unit,
+        )
     if lower is not None:
         yield name, terms, f"{'=' if lower == upper else '>='} {_decimal(lower - constant)}"
     if upper is not None and lower != upper:

@@ -1,32 +1,17 @@
 """Reading a Pyomo model. Pyomo is optional, so it is imported on first use."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rlt.algebra.terms import Terms
 from rlt.errors import RLTError
 from rlt.formats.names import distinct
-from rlt.formats.numerals import Interval, side, sides
+from rlt.formats.numerals import INFINITIES, Interval, Side, number, side, sides
 from rlt.formats.source import Malformed, not_polynomial
 from rlt.model.statement import Constraint, Sense, Statement, Variable
-
-if TYPE_CHECKING:
-    from rlt.model.program import Program
-
-
-def from_pyomo(model: Any) -> Program:
-    """The program that a concrete Pyomo model states now: its active objective and constraints.
-
-    Parameters and fixed variables count at their current values. Variables keep their Pyomo names, such as "x[1,a]".
-    """
-    from rlt.model.program import program_of
-
-    return program_of(read_pyomo(model)[0])
 
 
 def read_pyomo(model: Any) -> tuple[Statement, list[Any]]:
@@ -51,7 +36,7 @@ def read_pyomo(model: Any) -> tuple[Statement, list[Any]]:
     for row in model.component_data_objects(core.Constraint, active=True):
         with _blaming("constraint", row):
             lower, body, upper = _parts(row)
-            constraints.append(Constraint(row.name, reader.terms(body), *_interval(lower, upper)))
+            constraints.append(Constraint(row.name, reader.terms(body), *_interval(lower, upper, _any_size)))
     variables = list(map(_variable, distinct(variable.name for variable in reader.variables), reader.variables))
     return Statement(
         variables, sense, objective, constraints, "" if model.name == "unknown" else model.name
@@ -93,12 +78,16 @@ def _variable(name: str, variable: Any) -> Variable:
         return Variable(name, *_interval(lower, upper), integer=variable.is_integer())
 
 
-def _interval(lower: Any, upper: Any) -> Interval:
+def _interval(lower: Any, upper: Any, read: Callable[[str], Side] = side) -> Interval:
     from rlt.formats.pyomo_expressions import numeral
 
     return sides(
-        -math.inf if lower is None else side(numeral(lower)), math.inf if upper is None else side(numeral(upper))
+        -math.inf if lower is None else read(numeral(lower)), math.inf if upper is None else read(numeral(upper))
     )
+
+
+def _any_size(text: str) -> Side:
+    return float(text) if text.lstrip("+-").lower() in INFINITIES else number(text)
 
 
 @contextmanager

@@ -2,15 +2,15 @@
 
 import gzip
 import io
-import os
+import math
 import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from _rlt_io.files import decode, read_bytes
 from rlt.errors import RLTError
+from rlt.io.files import decode, read_bytes
 from rlt.model.statement import Sense
 
 SENSES: dict[str, Sense] = {
@@ -18,6 +18,7 @@ SENSES: dict[str, Sense] = {
     **dict.fromkeys(["MAX", "MAXIMIZE", "MAXIMISE"], "maximize"),
 }
 MAX_UNPACKED_BYTES = 500_000_000  # a model takes over ten times its text in memory, and a tiny .gz can hold terabytes
+ALWAYS_UNPACKED_BYTES = 4_000_000
 MAX_QUOTED = 60  # characters of a file that one message repeats
 _GZIP_MARK = b"\x1f\x8b"
 
@@ -42,8 +43,9 @@ class Source:
         return RLTError(f"{self.path}, line {line}: {str(message).rstrip('.')}.")
 
 
-def load(path: Path) -> Source:
-    data = _unpacked(path)
+def load(path: Path, expansion: float = math.inf) -> Source:
+    """A compressed file may unpack to `expansion` times its size."""
+    data = _unpacked(path, expansion)
     if format_suffix(path) == ".nl" and re.match(rb"b[0-9]", data):
         raise RLTError(
             f'{path}: this .nl file is in binary form. Save it as text: in AMPL, "write g{without_gz(path).stem};", '
@@ -52,24 +54,19 @@ def load(path: Path) -> Source:
     return Source(path, decode(data, path))
 
 
-def _unpacked(path: Path) -> bytes:
+def _unpacked(path: Path, expansion: float) -> bytes:
     """The bytes of a file, which is gunzipped if its content, whatever its name, says so."""
     data = read_bytes(path)
     if not data.startswith(_GZIP_MARK):
         return data
+    limit = int(min(max(expansion * len(data), ALWAYS_UNPACKED_BYTES), MAX_UNPACKED_BYTES))
     try:
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
     except (OSError, EOFError, zlib.error):
         raise RLTError(f"{path}: the gzip data is damaged or cut short. Copy or compress the file again.") from None
-    if len(data) > MAX_UNPACKED_BYTES:
-        raise RLTError(f"{path}: it unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes. Gunzip it first.")
+    if len(data) > limit:
+        raise RLTError(f"{path}: it unpacks to more than the limit of {limit:,} bytes. Gunzip it first.")
     return data
-
-
-def path_of(path: str | os.PathLike) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise RLTError(f"expected the path of a file, and got a value of type {type(path).__name__}.")
-    return Path(os.path.expanduser(os.fsdecode(path)))
 
 
 def without_gz(path: Path) -> Path:

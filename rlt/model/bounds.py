@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from rlt.algebra.terms import Number
-from rlt.model.statement import INFINITE_BOUND, Constraint, Variable
+from rlt.model.statement import Constraint, Variable
 
 # A bound this close to an integer, or to the opposite bound, was meant to be it: 0.3 / 0.1 is not quite 3.
 SLIP = Fraction(1, 10**9)
@@ -18,16 +18,9 @@ class Bounds:
     names: dict[tuple[int, bool], str]  # (variable, whether upper): the named constraint that gives this bound
 
 
-def finite_sides(lower: Number | None, upper: Number | None) -> tuple[Number | None, Number | None]:
-    return (
-        None if lower is None or lower <= -INFINITE_BOUND else lower,
-        None if upper is None or upper >= INFINITE_BOUND else upper,
-    )
-
-
 def gather_bounds(variables: list[Variable], constraints: list[Constraint]) -> Bounds:
     """Turn each linear constraint in one variable into bounds, and round the bounds of integers."""
-    sides = [list(finite_sides(variable.lower, variable.upper)) for variable in variables]
+    sides = [[variable.lower, variable.upper] for variable in variables]
     others, names = [], {}
     for constraint in constraints:
         moving = [monomial for monomial in constraint.terms if monomial] if len(constraint.terms) <= 2 else []
@@ -37,9 +30,9 @@ def gather_bounds(variables: list[Variable], constraints: list[Constraint]) -> B
         (index,), slope, constant = moving[0], constraint.terms[moving[0]], constraint.terms.get((), 0)
         ends = [
             None if side is None else side - constant if slope == 1 else Fraction(side - constant) / slope
-            for side in finite_sides(constraint.lower, constraint.upper)
+            for side in (constraint.lower, constraint.upper)
         ]
-        for is_upper, end in enumerate(finite_sides(*(ends if slope > 0 else ends[::-1]))):
+        for is_upper, end in enumerate(ends if slope > 0 else ends[::-1]):
             old = sides[index][is_upper]
             if end is not None and (old is None or (end < old if is_upper else end > old)):
                 sides[index][is_upper] = end

@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from rlt.algebra import terms
+from rlt.algebra.approximate import Approximate
 from rlt.algebra.terms import Number, Terms
 from rlt.errors import RLTError
 
@@ -49,13 +50,14 @@ def scalar(value: Any) -> Any:
 def exact(value: Any) -> Number:
     """A finite real number. A float counts as the binary fraction that it is."""
     if isinstance(value, sp.Rational):
-        number = value.p if value.q == 1 else Fraction(value.p, value.q)
+        number: Number = value.p if value.q == 1 else Fraction(value.p, value.q)
     elif isinstance(value, sp.Float) and abs(value._mpf_[2] + value._mpf_[3]) < 2 * sys.float_info.max_exp:
         sign, mantissa, exponent, _ = value._mpf_
         mantissa = -int(mantissa) if sign else int(mantissa)
         number = mantissa << exponent if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
     elif isinstance(value, sp.Expr) and not value.is_Number and (rounded := value.evalf(DIGITS)).is_Number:
-        number = exact(rounded)
+        centre = Fraction(exact(rounded))
+        number = Approximate(centre, abs(centre) / 10 ** (DIGITS - 2))
     elif isinstance(value, sp.Basic | bool) or not isinstance(value, numbers.Real | Decimal):
         raise Unreadable(f"{quote(value)} is not a finite real number.")
     else:

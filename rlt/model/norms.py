@@ -4,10 +4,12 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
+from typing import Any
 
 from rlt.algebra import terms
-from rlt.algebra.terms import Monomial, Number, Terms
+from rlt.algebra.terms import Extended, Monomial, Number, Terms
 from rlt.model.expressions import Expander, Unreadable, quote
 from rlt.model.statement import Cone, Constraint, Variable
 
@@ -24,6 +26,10 @@ class Norms:
     absolute_values: dict[int, Terms] = field(default_factory=dict)
     cones: list[Cone] = field(default_factory=list)
     definitions: list[Constraint] = field(default_factory=list)
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return {variable.name for variable in self.variables}
 
     def reduce(self, expression: Terms) -> Terms:
         """With each square of a norm multiplied out."""
@@ -99,6 +105,8 @@ class Norms:
 
     def _variable(self, inner: Terms) -> Terms:
         index, name = len(self.variables), f"|{len(self.absolute_values) + 1}|"
+        while name in self._names:
+            name += "'"
         self.variables.append(Variable(name))
         self.absolute_values[index] = inner
         for sign in (1, -1):
@@ -113,7 +121,7 @@ def _sign(sign: int) -> str:
 
 def _non_negative(weight: Terms, variables: list[Variable], pieces: int = MOST_PIECES) -> bool:
     """Whether the bounds prove it: term by term, at the ends of a variable that occurs linearly, or after a shift."""
-    if all(_term_non_negative(monomial, value, variables) for monomial, value in weight.items()):
+    if all(_least({monomial: value}, variables) >= 0 for monomial, value in weight.items()):
         return True
     shifts: dict[int, Terms] = {}
     for index in sorted(terms.variables(weight)):
@@ -131,21 +139,6 @@ def _non_negative(weight: Terms, variables: list[Variable], pieces: int = MOST_P
     return _least(weight, variables) >= 0
 
 
-def _term_non_negative(monomial: Monomial, coefficient: Number, variables: list[Variable]) -> bool:
-    return _least({monomial: coefficient}, variables) >= 0
-
-
-def _least(polynomial: Terms, variables: list[Variable]) -> Number | float:
-    """A lower bound by exact interval arithmetic."""
-    total: Number | float = 0
-    for monomial, coefficient in polynomial.items():
-        ends: list[Number | float] = [coefficient]
-        for index, exponent in Counter(monomial).items():
-            variable = variables[index]
-            lower = -float("inf") if variable.lower is None else variable.lower
-            upper = float("inf") if variable.upper is None else variable.upper
-            values = [lower**exponent, upper**exponent] + ([0] if lower < 0 < upper else [])
-            corners = [end * value if end and value else 0 for end in ends for value in values]
-            ends = [min(corners), max(corners)]
-        total += ends[0]
-    return total
+def _least(polynomial: Terms, variables: list[Variable]) -> Extended:
+    box: Any = {index: variables[index].box for index in terms.variables(polynomial)}
+    return terms.least(polynomial, box)

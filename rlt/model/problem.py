@@ -1,7 +1,9 @@
 """A program as arrays: minimise row 0, subject to every other row being ≥ 0 or = 0."""
 
 import math
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,11 +14,11 @@ from scipy.sparse import csr_array
 from rlt.algebra import terms
 from rlt.algebra.bernstein import Box
 from rlt.algebra.polynomials import Polynomials
-from rlt.algebra.terms import Terms
+from rlt.algebra.terms import Extended, Number, Terms
 from rlt.algebra.text import number
 from rlt.errors import RLTError
-from rlt.model.bounds import SLIP, finite_sides, gather_bounds
-from rlt.model.statement import INFINITE_BOUND, Constraint, Statement, Variable
+from rlt.model.bounds import SLIP, gather_bounds
+from rlt.model.statement import Constraint, Statement, Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +84,13 @@ class Problem:
     def sizes(self) -> csr_array:
         return abs(self.rows.matrix)
 
+    @cached_property
+    def exact_box(self) -> list[tuple[Extended, Extended]]:
+        return [variable.box for variable in self.variables]
+
+    def place(self, row: int) -> str:
+        return f'constraint "{self.row_names[row]}"' if row else "the objective"
+
     def bound_name(self, variable: int, upper: bool) -> str:
         side = f"<= {number(self.upper[variable])}" if upper else f">= {number(self.lower[variable])}"
         return self.bound_names.get((variable, upper), f"{self.names[variable]} {side}")
@@ -96,14 +105,14 @@ def problem_of(statement: Statement) -> Problem:
     variables, sign = bounds.variables, 1 if statement.sense == "minimize" else -1
     binaries = {index for index, v in enumerate(variables) if _is_binary(v)}
     objective = statement.objective if sign == 1 else terms.scale(statement.objective, -1)
-    rows = [("the objective", _reduced(objective, binaries), False)]
+    rows = [("the objective", terms.squarefree(objective, binaries), False)]
     contradictions = [_crossed(variable, index, bounds.names) for index, variable in enumerate(variables)]
     for constraint in bounds.constraints:
-        for name, factor, equality in _factors(constraint, _reduced(constraint.terms, binaries)):
+        for name, factor, equality in _factors(constraint, terms.squarefree(constraint.terms, binaries)):
             value = factor.get((), 0)
             if any(factor):
                 rows.append((name, factor, equality))
-            elif (max(value, -value) if equality else -value) > SLIP:
+            elif (max(value, -value) if equality else -value) > SLIP * min(_size(constraint), 1):
                 rows.append((name, factor, equality))
                 contradictions.append(f'constraint "{constraint.name}" can never hold.')
     problem = Problem(
@@ -120,24 +129,17 @@ def problem_of(statement: Statement) -> Problem:
     return problem
 
 
+def _size(constraint: Constraint) -> Number:
+    return max(abs(value or 0) for value in (constraint.lower, constraint.upper, *constraint.terms.values()))
+
+
 def _is_binary(variable: Variable) -> bool:
     lower, upper = variable.lower, variable.upper
     return variable.integer and lower is not None and upper is not None and lower >= 0 and upper <= 1
 
 
-def _reduced(polynomial: Terms, binaries: set[int]) -> Terms:
-    """With x for each power of a binary x."""
-    if not binaries or all(len(monomial) < 2 or len(set(monomial)) == len(monomial) for monomial in polynomial):
-        return polynomial
-    reduced: Terms = {}
-    for monomial, coefficient in polynomial.items():
-        kept = (v for k, v in enumerate(monomial) if not (k and v == monomial[k - 1] and v in binaries))
-        terms.add_term(reduced, tuple(kept), coefficient)
-    return reduced
-
-
 def _factors(constraint: Constraint, body: Terms) -> Iterator[tuple[str, Terms, bool]]:
-    lower, upper = finite_sides(constraint.lower, constraint.upper)
+    lower, upper = constraint.lower, constraint.upper
     ranged = lower is not None and upper is not None and lower != upper
     if lower is not None:
         factor = dict(body)
@@ -163,19 +165,25 @@ def _crossed(variable: Variable, index: int, names: dict[tuple[int, bool], str])
 def _cones(statement: Statement, binaries: set[int]) -> Cones | None:
     if not statement.cones:
         return None
-    rows = [_reduced(row, binaries) for cone in statement.cones for row in (cone.radius, *cone.parts)]
+    rows = [terms.squarefree(row, binaries) for cone in statement.cones for row in (cone.radius, *cone.parts)]
     starts = np.cumsum([0, *(len(cone.parts) + 1 for cone in statement.cones)])
     names = [cone.name for cone in statement.cones]
     return Cones(Polynomials.from_terms(rows, len(statement.variables)), starts, names)
 
 
 def _check_range(problem: Problem) -> None:
+    """Floating point must hold every number."""
     for variable in problem.variables:
-        if (variable.lower or 0) >= INFINITE_BOUND or (variable.upper or 0) <= -INFINITE_BOUND:
-            raise RLTError(f"the bounds of {variable.name} put it at infinity (1e20 or beyond). Rescale it.")
-    try:
-        _ = problem.rows
-    except OverflowError:
-        row = max(range(len(problem.exact)), key=lambda k: max((c * c for c in problem.exact[k].values()), default=0))
-        where = f'constraint "{problem.row_names[row]}"' if row else problem.row_names[0]
-        raise RLTError(f"{where}: a coefficient is too large for floating point. Rescale it.") from None
+        if not _fits([variable.lower or 0, variable.upper or 0]):
+            raise RLTError(f"a bound of {variable.name} is outside the range of floating point. Rescale it.")
+    with suppress(OverflowError):
+        data = abs(problem.rows.matrix.data)
+        if len(data) == sum(map(len, problem.exact)) and data.min(initial=1) >= sys.float_info.min:
+            return
+    row = next(row for row, polynomial in enumerate(problem.exact) if not _fits(polynomial.values()))
+    size = "large" if max(map(abs, problem.exact[row].values())) > sys.float_info.max else "small"
+    raise RLTError(f"{problem.place(row)}: a coefficient is too {size} for floating point. Rescale it.")
+
+
+def _fits(numbers: Iterable[Number]) -> bool:
+    return all(not value or sys.float_info.min <= abs(value) <= sys.float_info.max for value in numbers)

@@ -1,5 +1,7 @@
 """Bounds that the constraints imply, by interval arithmetic on all terms at once."""
 
+import sys
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,11 +9,12 @@ from rlt.algebra import intervals
 from rlt.algebra.intervals import Interval
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners
+from rlt.model.problem import Problem
 
 SAFETY = 1e-12  # relative widening of each derived bound, against rounding
 INTEGER_SLACK = 1e-6
 WORTHWHILE = 0.02  # of a variable's range: another round follows a round that gained this much
-HUGE = 1e12  # a derived bound beyond this helps nothing and harms scaling
+HUGE = 1e100  # bounds that grow with each round, as in a contradiction, stop here and do not overflow
 
 
 class Propagator:
@@ -24,6 +27,7 @@ class Propagator:
         self.row, self.count, self.integer = owners(matrix.indptr), len(sides), integer
         self.coefficient = np.where((self.row == 0) | (self.row >= len(rows)), -matrix.data, matrix.data)
         self.entry, self.positive = matrix.indices, self.coefficient > 0
+        self.underflow = np.bincount(self.row, abs(self.coefficient), self.count) * sys.float_info.min
         self.batch = rows.table.monomials
         self.exponent = intervals.exponents(self.batch)
         self.first = len(integer) + 1  # the first nonlinear entry of the table
@@ -56,7 +60,9 @@ class Propagator:
         with np.errstate(all="ignore"):
             terms = intervals.least_terms(coefficient, (low[entry], high[entry]))
             return float(
-                np.nan_to_num(terms.sum() - SAFETY * abs(terms).sum() - self.error[0], nan=-np.inf, neginf=-np.inf)
+                np.nan_to_num(
+                    terms.sum() - SAFETY * abs(terms).sum() - self.error[0], nan=-np.inf, posinf=-np.inf, neginf=-np.inf
+                )
             )
 
     def _round(self, lower: NDArray, upper: NDArray, cutoff: float) -> Interval | None:
@@ -82,10 +88,10 @@ class Propagator:
     def _from_rows(self, low: NDArray, high: NDArray, cutoff: float) -> bool:
         """Narrow each monomial's range, in place, to what the rest of each row leaves. False if a row cannot hold."""
         most = self.coefficient * np.where(self.positive, high[self.entry], low[self.entry])
-        infinite = np.isinf(most)
+        infinite = ~np.isfinite(most)  # also where it overflowed
         most[infinite] = 0
         total = np.bincount(self.row, most, self.count) + SAFETY * np.bincount(self.row, abs(most), self.count)
-        total += self.error
+        total += self.error + self.underflow
         total[0] += cutoff + SAFETY * abs(cutoff)
         open_terms = np.bincount(self.row, infinite, self.count)
         if ((total < 0) & (open_terms == 0)).any():
@@ -117,6 +123,13 @@ class Propagator:
             np.fmax.at(lower, variable, np.where((exponent > 0) & (abs(low) < HUGE), low, -np.inf))
             np.fmin.at(upper, variable, np.where((exponent > 0) & (abs(high) < HUGE), high, np.inf))
             suffix = intervals.times(suffix, (factors[position][0][active], factors[position][1][active]))
+
+
+def least_objective(problem: Problem) -> float:
+    """What the bounds of the variables alone prove."""
+    return Propagator(problem.rows[:1], problem.equality[:1], problem.integer).least_objective(
+        problem.lower, problem.upper
+    )
 
 
 def _quotient(product: Interval, divisor: Interval) -> Interval:

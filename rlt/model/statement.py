@@ -1,13 +1,14 @@
 """A program exactly as it was given: what every reader produces, and what a certificate is checked against."""
 
 from dataclasses import dataclass, field, replace
+from math import inf
 from typing import Literal
 
-from rlt.algebra.terms import Number, Terms, add, power, scale
+from rlt.algebra.terms import Extended, Number, Terms, add, power, scale
 
 Sense = Literal["minimize", "maximize"]
 
-INFINITE_BOUND = 10**20  # a bound or side at least this large means "none", as in every solver's files
+INFINITE_BOUND = 10**20  # in a file, or as a variable's own bound, this much means "none", as it does to solvers
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +17,10 @@ class Variable:
     lower: Number | None = None  # None is an open side
     upper: Number | None = None
     integer: bool = False  # a binary is an integer in [0, 1]
+
+    @property
+    def box(self) -> tuple[Extended, Extended]:
+        return -inf if self.lower is None else self.lower, inf if self.upper is None else self.upper
 
 
 @dataclass(frozen=True, slots=True)

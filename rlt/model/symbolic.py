@@ -16,7 +16,7 @@ from rlt.model.between import Between
 from rlt.model.bounds import gather_bounds
 from rlt.model.expressions import Expander, Unreadable, exact, is_variable, name_of, quote, scalar, variables_in
 from rlt.model.norms import Norms
-from rlt.model.statement import Constraint, Sense, Statement, Variable
+from rlt.model.statement import INFINITE_BOUND, Constraint, Sense, Statement, Variable
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,6 +132,9 @@ def _variable(symbol: Any, bounds: Any, integer: bool, binary: bool, notes: list
             raise Unreadable(f"{quote(bounds)} is not a pair (lower, upper).") from None
         lowers = [] if _is_open(lower, -math.inf) else [exact(lower)]
         uppers = [] if _is_open(upper, math.inf) else [exact(upper)]
+        if max([*uppers, *(-side for side in lowers)], default=0) >= INFINITE_BOUND:
+            notes.append(f"{name} has a bound of 1e20 or beyond, which means none. To keep it, make it a constraint.")
+            lowers, uppers = [s for s in lowers if s > -INFINITE_BOUND], [s for s in uppers if s < INFINITE_BOUND]
         facts = {fact for fact, holds in symbol.assumptions0.items() if holds} if symbol.is_symbol else set()
         if facts & {"imaginary", "irrational", "infinite", "even", "odd", "prime", "composite"} and "zero" not in facts:
             raise Unreadable("its assumptions say more than a sign and integrality. State the rest as constraints.")

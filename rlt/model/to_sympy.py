@@ -1,15 +1,16 @@
 """Polynomials back in the user's symbols."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
 
 from rlt.algebra.polynomials import Polynomials
-from rlt.model.program import Program
+from rlt.model.statement import Statement
 
 
-def expressions(polynomials: Polynomials, program: Program) -> list[Any]:
-    symbols = list(program.variables)
+def expressions(polynomials: Polynomials, variables: Iterable[Any], statement: Statement) -> list[Any]:
+    symbols = list(variables)
 
     def expression(terms: dict[tuple[int, ...], Any]) -> Any:
         return sp.Add(
@@ -19,5 +20,5 @@ def expressions(polynomials: Polynomials, program: Program) -> list[Any]:
             )
         )
 
-    symbols.extend([sp.Abs(expression(inner)) for inner in program._statement.absolute_values.values()])
+    symbols.extend([sp.Abs(expression(inner)) for inner in statement.absolute_values.values()])
     return [expression(polynomials.terms(row)) for row in range(len(polynomials))]

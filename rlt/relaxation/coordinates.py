@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from rlt.algebra import monomials, terms
 from rlt.algebra.polynomials import Polynomials, shifted_monomials
+from rlt.algebra.rounding import exactly
 from rlt.algebra.terms import Number, Terms
 from rlt.model.problem import Problem
 from rlt.model.statement import Variable
@@ -36,18 +37,30 @@ class Coordinates:
     def backward(self, rows: Polynomials) -> Polynomials:
         return Coordinates(-self.origin / self.scale, 1 / self.scale).forward(rows)
 
+    def images(self) -> dict[int, Terms]:
+        """Each x that moves, exactly, as a polynomial in its t."""
+        moved = np.flatnonzero((self.origin != 0) | (self.scale != 1)).tolist()
+        parts = {j: {(): exactly(self.origin[j]), (j,): exactly(self.scale[j])} for j in moved}
+        return {j: terms.add([image]) for j, image in parts.items()}
+
+    def recovery(self) -> list[Terms]:
+        """The same for every x."""
+        images = self.images()
+        return [images.get(j, {(j,): 1}) for j in range(len(self.origin))]
+
     def apply(self, problem: Problem) -> Problem:
         """The problem in t, shifted in exact arithmetic. Only its binaries, which never move, are marked integer."""
         if self.is_identity:
             return problem
-        origin, scale = list(map(_exact, self.origin)), list(map(_exact, self.scale))
+        origin, scale = list(map(exactly, self.origin)), list(map(exactly, self.scale))
         variables = [
             Variable(v.name, _moved(v.lower, o, s), _moved(v.upper, o, s), binary)
             for v, o, s, binary in zip(problem.variables, origin, scale, problem.binary[1:].tolist(), strict=True)
         ]
         cones = problem.cones and replace(problem.cones, rows=self.forward(problem.cones.rows))
+        images = self.images()
         return replace(
-            problem, variables=variables, exact=[_shifted(r, origin, scale) for r in problem.exact], cones=cones
+            problem, variables=variables, exact=[terms.substitute(r, images) for r in problem.exact], cones=cones
         )
 
 
@@ -62,6 +75,7 @@ def conditioned(problem: Problem, batch: NDArray, *, centre: bool = True) -> Coo
     far = nonlinear & (1 + 2 * abs(nearest) / width > HARMLESS**root)
     centred = centre & nonlinear & (degree[1:] > CENTRED_DEGREE) & np.isfinite(upper - lower)
     origin = np.where(centred, np.where(centred, lower, 0) + width / 2, np.where(far, nearest, 0.0))
+    origin = np.where(problem.integer, np.round(origin), origin)
     stuck = batch[monomials.divisor_counts(batch) > MOST_DIVISORS]
     origin[stuck[stuck > 0] - 1] = 0
     reach = np.maximum(abs(lower - origin), abs(upper - origin))
@@ -70,32 +84,5 @@ def conditioned(problem: Problem, batch: NDArray, *, centre: bool = True) -> Coo
     return Coordinates(origin, scale)
 
 
-def _exact(value: float) -> Number:
-    return int(value) if value == int(value) else Fraction(value)
-
-
 def _moved(bound: Number | None, origin: Number, scale: Number) -> Number | None:
     return bound if bound is None or (origin == 0 and scale == 1) else Fraction(bound - origin) / scale
-
-
-def _shifted(polynomial: Terms, origin: list[Number], scale: list[Number]) -> Terms:
-    """One variable at a time, so that like terms are gathered before the next multiplies them."""
-    buckets: dict[int, Terms] = {}  # the terms, by their last variable that is still to be shifted
-    done: Terms = {}
-
-    def place(monomial: terms.Monomial, coefficient: Number, below: int) -> None:
-        waiting = next((v for v in reversed(monomial) if v < below and (origin[v] or scale[v] != 1)), None)
-        terms.add_term(done if waiting is None else buckets.setdefault(waiting, {}), monomial, coefficient)
-
-    for monomial, coefficient in polynomial.items():
-        place(monomial, coefficient, len(origin))
-    for variable in sorted(terms.variables(polynomial), reverse=True):
-        powers: dict[int, Terms] = {}
-        for monomial, coefficient in buckets.pop(variable, {}).items():
-            start, exponent = monomial.index(variable), monomial.count(variable)
-            if exponent not in powers:
-                linear = terms.add([terms.constant(origin[variable]), {(variable,): scale[variable]}])
-                powers[exponent] = terms.power(linear, exponent)
-            for power, weight in powers[exponent].items():
-                place(monomial[:start] + power + monomial[start + exponent :], coefficient * weight, variable)
-    return done

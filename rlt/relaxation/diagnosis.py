@@ -1,4 +1,4 @@
-"""Why a relaxation is unbounded."""
+"""Why a relaxation has no optimum."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,14 +6,28 @@ from numpy.typing import NDArray
 from rlt.algebra import monomials
 from rlt.algebra.text import listing, monomial_text
 from rlt.relaxation.solving import Conditioned
-from rlt.solvers import highs
 from rlt.solvers.clock import Clock
+from rlt.solvers.gate import rays
+from rlt.solvers.gate.claims import Fact
 from rlt.solvers.milp import Status
 
-MOVES = 1e-7  # a column that goes further than this along a direction in the unit box is part of it
+
+def explained(fact: Fact, conditioned: Conditioned, order: int, clock: Clock) -> str:
+    problem = conditioned.problem
+    if fact.status == Status.INFEASIBLE:
+        return problem.contradiction or "no point satisfies the relaxation, so none satisfies the program."
+    if fact.status != Status.STALLED:
+        return _why_unbounded(conditioned, order, clock) if fact.status == Status.UNBOUNDED else ""
+    endless = [name for name, boxed in zip(problem.names, problem.box.two_sided[1:], strict=True) if not boxed]
+    advice = (
+        f"Give bounds to {listing(endless)}, or rescale the program"
+        if endless
+        else "Rescale the program, or narrow its bounds"
+    )
+    return f"{fact.reason or 'the solver failed'}, and no better bound can be proved. {advice}."
 
 
-def why_unbounded(conditioned: Conditioned, order: int, clock: Clock) -> str:
+def _why_unbounded(conditioned: Conditioned, order: int, clock: Clock) -> str:
     problem, columns = conditioned.problem, conditioned.lifting.columns
     escaping = _escaping_columns(conditioned, clock)
     batch = columns[escaping].monomials()
@@ -33,14 +47,10 @@ def why_unbounded(conditioned: Conditioned, order: int, clock: Clock) -> str:
 
 def _escaping_columns(conditioned: Conditioned, clock: Clock) -> NDArray:
     """Those in the objective, and the others that must follow them, along a direction that improves it for ever."""
-    milp = conditioned.scaling.apply(conditioned.milp)
-    try:
-        outcome = highs.solve(milp.directions(), clock)
-    except highs.Failure:
+    milp = conditioned.milp
+    if (direction := rays.descent(milp, clock)) is None:
         return np.flatnonzero(milp.c)
-    if outcome.status != Status.OPTIMAL or outcome.y is None:
-        return np.flatnonzero(milp.c)
-    moving = abs(outcome.y) > MOVES
+    moving = np.isin(np.arange(len(milp.c)), list(direction))
     linked = moving & (milp.c != 0)
     touching = abs(milp.A) @ linked > 0
     return np.flatnonzero(moving & (linked | (touching @ abs(milp.A) > 0)))

@@ -12,7 +12,7 @@ from rlt.display import abridged
 from rlt.model.listing import sides_text
 from rlt.relaxation.bases import factors_of
 from rlt.relaxation.lifting import Lifting
-from rlt.relaxation.origins import factor_names, origin_of
+from rlt.relaxation.names import factor_names
 
 LONGEST_FACTOR = 60  # characters; a longer factor goes by its name alone
 
@@ -46,10 +46,10 @@ class Explanation:
 
     def _kinds(self) -> list[tuple[str, NDArray]]:
         lifting, selection = self.lifting, self.lifting.selection
-        base = selection.base[lifting.pair]
+        base = selection.base[lifting.origins.pair]
         single = (selection.factors[base] > 0).sum(axis=1) == 1
-        stated = single & (selection.multiplier[lifting.pair, -1] == 0)
-        cuts_end = len(base) + len(lifting.cut)
+        stated = single & (selection.multiplier[lifting.origins.pair, -1] == 0)
+        cuts_end = len(base) + len(lifting.origins.cut)
         return [
             ("Constraints", np.flatnonzero(stated)),
             ("Equalities times monomials", np.flatnonzero(~stated & selection.equality[base])),
@@ -75,7 +75,7 @@ class Explanation:
         return sum_text(terms, len(columns) + bool(constant))
 
     def _row(self, row: int) -> str:
-        milp, origin = self.lifting.milp, origin_of(self.lifting, row)
+        milp, origin = self.lifting.milp, self.lifting.origins[row]
         span = slice(milp.A.indptr[row], milp.A.indptr[row + 1])
         relation = "=" if milp.row_upper[row] < math.inf else ">="
         linear = f"{self._sum(milp.A.indices[span], milp.A.data[span])} {relation} {number(milp.row_lower[row], 6)}"

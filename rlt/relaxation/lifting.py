@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from rlt.algebra import intervals
-from rlt.algebra.bernstein import BoundProducts, bound_products
+from rlt.algebra.bernstein import bound_products
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
 from rlt.model.problem import Problem
 from rlt.relaxation.chains import implied_by_chains
+from rlt.relaxation.origins import Origins
 from rlt.relaxation.products import constraint_products
 from rlt.relaxation.reduction import merged_columns, needed_rows
 from rlt.relaxation.selection import Selection
@@ -20,17 +21,14 @@ from rlt.solvers.milp import Milp
 
 @dataclass(frozen=True, eq=False)
 class Lifting:
-    """A minimisation. Its rows are the products with constraints, then the cuts, then the products of bounds."""
+    """A minimisation."""
 
     problem: Problem
     selection: Selection
     milp: Milp
     columns: Polynomials  # what each stands for; the program's variables come first
     covered: NDArray  # (columns,) whether bound products hold it within its range
-    pair: NDArray  # (constraint products,) as in ConstraintProducts
-    place: NDArray
-    cut: NDArray  # (cuts,) the index of each that was kept
-    bounds: BoundProducts  # without its matrix, which is part of the MILP's
+    origins: Origins
 
     def ranges(self, lower: NDArray, upper: NDArray, *, lifted: bool = False) -> intervals.Interval:
         """Of each column, at points of a box."""
@@ -82,6 +80,6 @@ def lift(problem: Problem, selection: Selection, cuts: Polynomials | None = None
         np.r_[problem.upper, lifted],
         np.r_[problem.integer, np.zeros(len(lifted), bool)].astype(np.uint8),
     )
-    origins = BoundProducts(csr_array((0, 0)), np.zeros(0), bounds.signature, bounds.starts)
     pair, place, cut = products.pair[kept[~is_cut]], products.place[kept[~is_cut]], kept[is_cut] - len(products.pair)
-    return Lifting(problem, selection, milp, Polynomials(table, columns), covered[leaders], pair, place, cut, origins)
+    origins = Origins(problem, selection, pair, place, cut, bounds.signature, bounds.starts)
+    return Lifting(problem, selection, milp, Polynomials(table, columns), covered[leaders], origins)

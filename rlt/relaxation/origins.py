@@ -1,12 +1,16 @@
-"""The names of a relaxation's columns, and the factors of its rows."""
+"""Which factors each row is the product of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
-from rlt.algebra import monomials
-from rlt.algebra.text import monomial_text, polynomial_text
-from rlt.relaxation.bases import factor_name
-from rlt.relaxation.lifting import Lifting
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra import monomials, terms
+from rlt.algebra.terms import Terms
+from rlt.model.problem import Problem
+from rlt.relaxation.selection import Selection
 
 
 @dataclass(frozen=True)
@@ -19,48 +23,52 @@ class Origin:
     cut: int | None = None
 
 
-def origin_of(lifting: Lifting, row: int) -> Origin:
-    selection, box, cuts_end = lifting.selection, lifting.problem.box, len(lifting.pair) + len(lifting.cut)
-    constraints: tuple[int, ...] = ()
-    if row >= cuts_end:
-        signature, place = lifting.bounds.locate(row - cuts_end)
-        multiplier = selection.signatures[signature]
-    elif row >= len(lifting.pair):
-        return Origin(cut=int(lifting.cut[row - len(lifting.pair)]))
-    else:
-        pair, place = lifting.pair[row], int(lifting.place[row])
-        base, multiplier = selection.base[pair], selection.multiplier[pair]
-        constraints = tuple(filter(None, selection.factors[base].tolist()))
-        if selection.equality[base]:
-            return Origin(constraints, monomial=monomials.to_tuples(multiplier[None])[0])
-    return Origin(constraints, tuple((variable - 1, upper) for variable, upper in box.factors(multiplier, place)))
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """The rows are the products with constraints, then the cuts, then the products of bounds."""
 
+    problem: Problem
+    selection: Selection
+    pair: NDArray  # (constraint products,) as in ConstraintProducts
+    place: NDArray
+    cut: NDArray  # (cuts,) the index of each that was kept
+    signature: NDArray  # as in BoundProducts
+    starts: NDArray
 
-def factor_names(lifting: Lifting, row: int, cuts: Sequence[str]) -> tuple[str, ...]:
-    origin, problem = origin_of(lifting, row), lifting.problem
-    return (
-        *(factor_name(problem, factor) for factor in origin.constraints),
-        *(problem.bound_name(*bound) for bound in origin.bounds),
-        *([monomial_text(origin.monomial, problem.names)] if origin.monomial else []),
-        *([] if origin.cut is None else [cuts[origin.cut]]),
-    )
+    def __len__(self) -> int:
+        return len(self.pair) + len(self.cut) + int(self.starts[-1])
 
+    def __getitem__(self, row: int) -> Origin:
+        selection, cuts_end = self.selection, len(self.pair) + len(self.cut)
+        constraints: tuple[int, ...] = ()
+        if row >= cuts_end:
+            number = int(np.searchsorted(self.starts, row - cuts_end, side="right")) - 1
+            multiplier, place = selection.signatures[self.signature[number]], row - cuts_end - int(self.starts[number])
+        elif row >= len(self.pair):
+            return Origin(cut=int(self.cut[row - len(self.pair)]))
+        else:
+            pair, place = self.pair[row], int(self.place[row])
+            base, multiplier = selection.base[pair], selection.multiplier[pair]
+            constraints = tuple(filter(None, selection.factors[base].tolist()))
+            if selection.equality[base]:
+                return Origin(constraints, monomial=monomials.to_tuples(multiplier[None])[0])
+        bounds = self.problem.box.factors(multiplier, place)
+        return Origin(constraints, tuple((variable - 1, upper) for variable, upper in bounds))
 
-def column_names(lifting: Lifting) -> list[str]:
-    """What each column stands for."""
-    columns, names = lifting.columns, lifting.problem.names
-    firsts = monomials.to_tuples(columns.table.monomials[columns.matrix.indices[columns.matrix.indptr[:-1]]])
-    return [
-        monomial_text(first, names) if length == 1 else f"({polynomial_text(columns.terms(k), names).replace(' ', '')})"
-        for k, (first, length) in enumerate(zip(firsts, columns.lengths().tolist(), strict=True))
-    ]
-
-
-def row_names(lifting: Lifting) -> list[str]:
-    """A constraint as stated keeps its name; products are numbered."""
-    names = [f"r{row + 1}" for row in range(lifting.milp.A.shape[0])]
-    factors = lifting.selection.factors[lifting.selection.base[lifting.pair]]
-    stated = (lifting.selection.multiplier[lifting.pair, -1] == 0) & (monomials.degrees(factors) == 1)
-    for row in stated.nonzero()[0].tolist():
-        names[row] = lifting.problem.row_names[factors[row, -1]]
-    return names
+    def exactly(self, row: int, constraint: Callable[[int], Terms]) -> tuple[Terms, bool] | None:
+        """The product without rounding, and whether it is an equality. None for a cut."""
+        if row >= len(self) or (origin := self[row]).cut is not None:
+            return None
+        problem, count = self.problem, len(self.problem.exact)
+        stated = [number for number in origin.constraints if number < count]
+        places = [divmod(number - count, 2) for number in origin.constraints if number >= count]
+        factors = [*map(constraint, stated), {origin.monomial: 1}]
+        for place, upper in places:
+            binary = (int(np.flatnonzero(problem.binary)[place]) - 1,)
+            factors.append({(): 1, binary: -1} if upper else {binary: 1})
+        for variable, upper in origin.bounds:
+            end: terms.Number = problem.exact_box[variable][upper]  # type: ignore[assignment]
+            factors.append(terms.scale(terms.add([{(variable,): 1, (): -end}]), -1 if upper else 1))
+        product = reduce(terms.multiply, factors)
+        binaries = {variable for variable in terms.variables(product) if problem.binary[variable + 1]}
+        return terms.squarefree(product, binaries), bool(problem.equality[stated].any())

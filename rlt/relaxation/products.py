@@ -12,10 +12,10 @@ from rlt.algebra.intervals import finite_reach
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials, products
 from rlt.algebra.ragged import owners, row_maxima
+from rlt.algebra.rounding import ROUNDING, is_short
 from rlt.model.problem import Problem
 from rlt.relaxation.bases import factors_of
 from rlt.relaxation.selection import Selection
-from rlt.solvers.safe import ROUNDING, is_short
 
 CANCELLING = 16  # a row this much smaller than its terms has more error than a safe bound's own margin covers
 

@@ -17,9 +17,9 @@ from rlt.relaxation.cuts.squares import Squares
 from rlt.relaxation.cuts.tangents import Tangents, convex_forms
 from rlt.relaxation.cuts.triangles import triangle_rows
 from rlt.relaxation.solving import Conditioned
-from rlt.solvers import highs
 from rlt.solvers.clock import Clock
-from rlt.solvers.highs import Model
+from rlt.solvers.gate import claims
+from rlt.solvers.highs import Highs
 
 MOST_ROUNDS = 300
 STALL_ROUNDS, STALL = 8, 2e-4  # stop when that many rounds add this share of what all the rounds have gained
@@ -96,8 +96,8 @@ class CuttingPlanes:
         self.scaling = relaxation.scaling
         self.milp = replace(self.scaling.apply(relaxation.milp), integrality=0 * relaxation.milp.integrality)
         limit = CYCLING * sum(self.milp.A.shape) + 1000
-        self.highs = highs.load(self.milp, highs.instance(solver="simplex", simplex_iteration_limit=limit))
-        highs.watch(self.highs, clock)
+        self.highs = Highs(solver="simplex", simplex_iteration_limit=limit).load(self.milp)
+        self.highs.watch(clock)
         self.rows, self.names, self.idle = separator.span[:0] @ separator.inverse, list[str](), np.zeros(0, int)
         self.reach, self.unbounded = NEAR, False
         self.every = np.arange(len(self.milp.c), dtype=np.int32)
@@ -110,7 +110,7 @@ class CuttingPlanes:
         self.idle = np.r_[self.idle, np.zeros(len(names), int)]
         body = rows[:, 1:].multiply(1 / self.scaling.columns).tocsr()
         sides = -rows[:, [0]].toarray()[:, 0], np.full(len(names), np.inf)
-        self.highs.addRows(len(names), *sides, body.nnz, body.indptr[:-1], body.indices, body.data)
+        self.highs.add_rows(body, *sides)
 
     def converge(self, clock: Clock, fixed: NDArray | None = None, rounds: int = MOST_ROUNDS) -> None:
         """With the integers `fixed` at their values in a solution, only cones are separated."""
@@ -131,7 +131,7 @@ class CuttingPlanes:
             if y is None:
                 break
             values.append(self.relaxation.milp.c @ y)
-            effort += self.highs.getInfoValue("simplex_iteration_count")[1] * (self.milp.A.nnz + self.rows.nnz)
+            effort += self.highs.iterations * (self.milp.A.nnz + self.rows.nnz)
             self.idle = np.where(self.rows @ np.r_[1.0, y] > VIOLATED, self.idle + 1, 0)
             rows, names = self.separator.cuts(y, conic_only=fixed is not None)
             if not names or effort > MOST_EFFORT or (fixed is None and _stalled(values)):
@@ -144,20 +144,21 @@ class CuttingPlanes:
         for reach in (math.inf, self.reach):
             self.unbounded = reach < math.inf
             box = np.maximum(lower, np.minimum(upper, 0) - reach), np.minimum(upper, np.maximum(lower, 0) + reach)
-            self.highs.changeColsBounds(len(lower), self.every, *box)
-            model = Model.kTimeLimit if clock.expired else highs.run(self.highs, clock)
-            if model == Model.kOptimal:
-                return np.array(self.highs.getSolution().col_value) / self.scaling.columns
-            if model not in (Model.kUnbounded, Model.kUnboundedOrInfeasible):
-                if model != Model.kInfeasible:
-                    self.highs.clearSolver()
+            self.highs.set_bounds(self.every, *box)
+            if clock.expired:
+                break
+            if (hint := claims.hint(self.highs.solve(clock))).y is not None:
+                return hint.y / self.scaling.columns
+            if not hint.endless:
+                if not hint.empty:
+                    self.highs.forget()
                 break
         return None
 
     def _drop(self, dropped: NDArray, first: int) -> None:
         dropped[:first] = False
         gone, kept = np.flatnonzero(dropped), np.flatnonzero(~dropped)
-        self.highs.deleteRows(len(gone), (gone + self.milp.A.shape[0]).astype(np.int32))
+        self.highs.delete_rows((gone + self.milp.A.shape[0]).astype(np.int32))
         self.rows, self.names, self.idle = self.rows[kept], [self.names[k] for k in kept], self.idle[kept]
 
 

@@ -1,28 +1,33 @@
-"""Solving a lifted program in well-scaled coordinates, and deciding what the answer proves."""
+"""A lifted program in well-scaled coordinates, what is known of it beside its numbers, and solving its LP."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from fractions import Fraction
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import intervals
-from rlt.errors import RLTError
+from rlt.algebra.intervals import Interval
+from rlt.algebra.ragged import owners
+from rlt.algebra.rounding import exactly, is_short
+from rlt.algebra.terms import Extended, Terms
 from rlt.model.problem import Problem
 from rlt.model.propagation import Propagator
 from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.lifting import Lifting
-from rlt.solvers import cautious, highs
+from rlt.relaxation.reduction import SAME_HASH
+from rlt.solvers import strategy
 from rlt.solvers.clock import Clock
-from rlt.solvers.milp import Milp, Outcome, Status
-from rlt.solvers.safe import is_short, safe_bound
+from rlt.solvers.gate import claims
+from rlt.solvers.gate.claims import Evidence, Fact
+from rlt.solvers.gate.residue import Twin
+from rlt.solvers.milp import Claim, Milp, Status
 from rlt.solvers.scaling import Scaling
-from rlt.solvers.strategy import AGREEMENT, SECOND_TRIES, solve_lp
 
-RECHECKED_NONZEROS = 2_000  # a smaller MILP that is called infeasible is solved again without presolve
-RETRIED_NONZEROS = 100_000  # a larger LP gets only one second try
+Progress = Callable[[Fact], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +45,6 @@ class Conditioned:
         integrality[: len(self.problem.variables)] = self.problem.integer & (not self.continuous)
         return replace(self.lifting.milp, integrality=integrality)
 
-    @property
-    def _implied(self) -> intervals.Interval:
-        """Column bounds that change nothing, because the bound products imply them."""
-        lifting, problem = self.lifting, self.lifting.problem
-        ranges = lifting.ranges(problem.lower, problem.upper, lifted=True)
-        boxed = lifting.covered & np.isfinite(ranges[1] - ranges[0])
-        return np.where(boxed, ranges[0], self.milp.col_lower), np.where(boxed, ranges[1], self.milp.col_upper)
-
     @cached_property
     def scaling(self) -> Scaling:
         """An integer column goes back to the user's scale, where it is whole."""
@@ -59,114 +56,109 @@ class Conditioned:
     def point(self, y: NDArray) -> NDArray:
         return self.coordinates.to_user(y[: len(self.problem.variables)])
 
-    def solve(self, solver: str, clock: Clock, gap: float, progress: highs.Progress | None = None) -> Outcome:
-        """The bound of the outcome is one that can be trusted."""
+    def solve_lp(self, solver: str, clock: Clock, progress: Progress | None = None, milp: Milp | None = None) -> Fact:
+        """Without integrality. `milp` may be this one with narrower bounds."""
         if self.problem.contradiction:
-            return Outcome(Status.INFEASIBLE, math.inf)
-        if solver.lower() != "highs":
-            return self._proved(self._by_pulp(solver, clock, gap))
-        best, reason = None, ""
-        for options in (None, *SECOND_TRIES):
-            try:
-                outcome = self._by_highs(clock, gap, progress, options)
-            except highs.Failure as failure:
-                reason = str(failure)
-                continue
-            proved = self._proved(outcome)
-            agrees = proved.bound >= outcome.bound or outcome.bound - proved.bound <= AGREEMENT * max(
-                1, abs(outcome.bound)
-            )
-            settled = agrees and (options is not None or not self._doubtful(outcome))
-            if best is None or best.status != Status.OPTIMAL or best.bound < proved.bound < math.inf:
-                best = proved
-            if settled or clock.expired or (options is not None and self.milp.A.nnz > RETRIED_NONZEROS):
-                break
-        if best is None:
-            raise RLTError(f"HiGHS could not solve the relaxation: {reason}. Rescale the program, or lower the order.")
-        return best
+            return Fact(Status.INFEASIBLE, math.inf)
+        lp = replace(milp or self.milp, integrality=np.zeros_like(self.milp.integrality))
+        box = lp.col_lower[: len(self.problem.variables)], lp.col_upper[: len(self.problem.variables)]
+        narrowed = cache(lambda: self._narrowed(box, math.inf))
+        plain = cache(lambda: self.evidence(narrowed() or box))
+        least = cache(lambda: claims.box_bound(lp, plain()))
 
-    def _by_pulp(self, solver: str, clock: Clock, gap: float) -> Outcome:
-        from rlt.solvers import pulp_adapter
+        def judge(claim: Claim) -> Fact:
+            # Points that are worse than the solver's value need no bound, and leaving them out closes most open sides.
+            cutoff = claim.bound + claims.AGREEMENT * (1 + abs(claim.bound))
+            better = self._narrowed(box, cutoff) if math.isfinite(cutoff) else None
+            return claims.judge(claim, lp, plain() if better is None else self.evidence(better), clock, capped=True)
 
-        limit = None if clock.left == math.inf else clock.left
-        outcome = self.scaling.undo(pulp_adapter.solve(self.scaling.apply(self.milp), solver, limit, gap))
-        return replace(outcome, status=Status.INTERRUPTED) if clock.interrupted else outcome
-
-    def _by_highs(
-        self, clock: Clock, gap: float, progress: highs.Progress | None, options: dict[str, Any] | None
-    ) -> Outcome:
-        if clock.expired:
-            return Outcome(clock.status, -math.inf)
-        milp, cost = self.scaling.apply(self.milp), self.scaling.cost
-
-        def report(bound: float, value: float | None) -> None:
+        def report(fact: Fact) -> None:
             if progress is not None:
-                progress(max(bound / cost, self.interval_bound), None if value is None else value / cost)
+                progress(replace(fact, bound=max(fact.bound, least())))
 
-        if not milp.integrality.any() and options is None:
-            outcome = solve_lp(milp, self._implied, clock, report)
-        elif not milp.integrality.any():
-            outcome = highs.solve(milp, clock, 0, report, **options or {})
-        elif cautious.needs_caution(milp, ranges := self.scaling.ranges(self._ranges(math.inf))):
-            outcome = cautious.solve(milp, ranges, clock, gap, report)
-        else:
-            presolve = "choose" if options is None else "off"
-            outcome = highs.solve(milp, clock, gap, report, mip_abs_gap=min(gap, 1e-6) * cost, presolve=presolve)
-        return self.scaling.undo(outcome)
+        fact = claims.settle(lambda tick: self._claims(lp, solver, clock, plain, tick), judge, lp, clock, report)
+        if fact.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
+            return fact
+        if fact.status == Status.STALLED and narrowed() is None:
+            return Fact(Status.INFEASIBLE, math.inf)
+        return replace(fact, bound=max(fact.bound, least()))
 
-    def _doubtful(self, outcome: Outcome) -> bool:
-        """Whether a claim of infeasibility comes without a proof."""
-        if outcome.status != Status.INFEASIBLE:
-            return False
-        if self.milp.integrality.any():
-            return self.milp.A.nnz < RECHECKED_NONZEROS
-        return (
-            outcome.duals is None
-            or not safe_bound(self.milp, outcome.duals, self._ranges(math.inf), ray=True).value > 0
+    def evidence(self, box: Interval | None = None) -> Evidence:
+        """For the feasible points in a box of the variables; by default, for all."""
+        whole = self.lifting.problem.lower, self.lifting.problem.upper
+        ranges = self.lifting.ranges(*(box or self._narrowed(whole, math.inf) or whole))
+        return Evidence(ranges, lambda: self._sizes, lambda: self._twin, self._unrounded)
+
+    def _claims(
+        self, lp: Milp, solver: str, clock: Clock, evidence: Callable[[], Evidence], tick: Callable[[Claim], None]
+    ) -> Iterator[Claim]:
+        """Another solver is asked first, and HiGHS supplies the proof if that one gives none."""
+        if solver.lower() != "highs":
+            from rlt.solvers import pulp_adapter
+
+            scaling = Scaling.of(lp)
+            yield scaling.undo(pulp_adapter.solve(scaling.apply(lp), solver, clock.left, 0))
+        ranges = self.lifting.ranges(self.lifting.problem.lower, self.lifting.problem.upper, lifted=True)
+        boxed = self.lifting.covered & np.isfinite(ranges[1] - ranges[0])
+        implied = (
+            np.fmax(np.where(boxed, ranges[0], -np.inf), lp.col_lower),
+            np.fmin(np.where(boxed, ranges[1], np.inf), lp.col_upper),
         )
+        yield from strategy.claims(lp, implied, lambda: evidence().ranges, clock, tick)
 
-    def _proved(self, outcome: Outcome) -> Outcome:
-        if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            return outcome
-        bound = outcome.bound
-        if outcome.duals is not None and not self.milp.integrality.any():
-            cutoff = bound if outcome.status == Status.OPTIMAL else math.inf
-            bound = min(cutoff, safe_bound(self.milp, outcome.duals, self._ranges(cutoff), exact=self._unrounded).value)
-        if outcome.status != Status.OPTIMAL or bound == -math.inf:
-            bound = max(bound, self.interval_bound)
-        return replace(outcome, bound=bound)
-
-    def _ranges(self, cutoff: float) -> intervals.Interval:
-        return self.lifting.ranges(*self._box(cutoff))
-
-    def _box(self, cutoff: float) -> intervals.Interval:
-        """Narrowed to the feasible points that are no worse than the cutoff, which closes most open sides."""
-        problem = self.lifting.problem
-        lower, upper = problem.lower, problem.upper
-        if np.isfinite(upper - lower).all() and len(problem.exact) == 1:
-            return lower, upper
-        propagator = Propagator(problem.rows, problem.equality, np.zeros(len(lower), bool))
-        box = propagator.tighten(lower, upper, cutoff + AGREEMENT * (1 + abs(cutoff))) or propagator.tighten(
-            lower, upper
-        )
-        if box is None:
-            return lower, upper
-        return np.maximum(lower, np.floor(64 * box[0]) / 64), np.minimum(upper, np.ceil(64 * box[1]) / 64)
+    def _narrowed(self, box: Interval, cutoff: float) -> Interval | None:
+        """To the feasible points that are no worse than the cutoff. Its ends are short, so that they round nothing."""
+        if np.isfinite(box[1] - box[0]).all() and len(self.problem.exact) == 1:
+            return box
+        if (found := self._propagator.tighten(*box, cutoff)) is None:
+            return None
+        return np.maximum(box[0], np.floor(64 * found[0]) / 64), np.minimum(box[1], np.ceil(64 * found[1]) / 64)
 
     @cached_property
-    def interval_bound(self) -> float:
-        """What the box alone proves: the bound before any solver has run."""
-        return safe_bound(
-            self.milp, np.zeros(self.milp.A.shape[0]), self._ranges(math.inf), exact=self._unrounded
-        ).value
+    def _propagator(self) -> Propagator:
+        problem = self.lifting.problem
+        return Propagator(problem.rows, problem.equality, np.zeros(len(problem.variables), bool))
+
+    @cached_property
+    def _sizes(self) -> tuple[NDArray, NDArray]:
+        """Monomials are merged where they are parallel in floating point, which proves nothing far out.
+
+        It does where their ratios are powers of two, and rounding has made no two coefficients of the program alike.
+        """
+        columns, milp = self.lifting.columns, self.milp
+        distinct = {abs(value) for row in self.lifting.problem.exact for value in row.values()}
+        mantissas = {value / Fraction(2) ** math.frexp(value)[1] for value in distinct}
+        alike = (np.diff(sorted(map(float, mantissas))) < SAME_HASH).any()
+        inexact = np.bincount(owners(columns.matrix.indptr), abs(np.frexp(columns.matrix.data)[0]) != 0.5, len(columns))
+        merged = (columns.lengths() > 1) & (alike | (inexact > 0))
+        return np.where(merged & (milp.c != 0), np.inf, abs(milp.c)), np.where(
+            merged[milp.A.indices], np.inf, abs(milp.A.data)
+        )
+
+    @cached_property
+    def _twin(self) -> Twin:
+        lifting, problem = self.lifting, self.lifting.problem
+
+        def column(index: int) -> Terms:
+            return {monomial: exactly(value) for monomial, value in lifting.columns.terms(index).items()}
+
+        def box(ranges: intervals.Interval) -> list[tuple[Extended, Extended]]:
+            def end(side: int, j: int) -> Extended:
+                stated, found = problem.exact_box[j][side], float(ranges[side][j])
+                return stated if found == float(stated) else exactly(found)
+
+            return [(end(0, j), end(1, j)) for j in range(len(problem.variables))]
+
+        row = cache(lambda index: lifting.origins.exactly(index, problem.exact.__getitem__))
+        return Twin(problem.exact[0], row, column, box)
 
     @cached_property
     def _unrounded(self) -> bool:
         """Whether the program's numbers are so plain that reading them into floating point lost nothing."""
-        problem = self.lifting.problem
+        problem, origins = self.lifting.problem, self.lifting.origins
         sides = [side for v in problem.variables for side in (v.lower, v.upper) if side is not None]
         return (
-            not len(self.lifting.cut)
+            len(origins) - len(origins.cut) == len(self.milp.row_lower)
             and is_short(problem.rows.matrix.data)
             and all(float(value) == value for row in (sides, *map(dict.values, problem.exact)) for value in row)
         )

@@ -2,19 +2,22 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.rows import Rows
-from rlt.relaxation.cuts.conic import Conic, conditions
+from rlt.relaxation.cuts.conic import Conditions, Conic, conditions
 from rlt.relaxation.cuts.squares import Squares
 from rlt.relaxation.cuts.tangents import Tangents, convex_forms
-from rlt.search.node_lp import NodeLp, Relaxed
-from rlt.search.pool import build_pool, mapped_variables
+from rlt.search.node_lp import NodeLp
+from rlt.search.pool import build_pool, is_uneven, mapped_variables
 from rlt.search.reduced import Reduced
 from rlt.search.warm_start import WarmStart
 from rlt.solvers.clock import Clock
+from rlt.solvers.gate.claims import Fact
+from rlt.solvers.milp import Status
 
 MOST_LAYOUTS = 32  # kept at once; there is one for each pattern of open sides, and so usually only one
 CROWDED = 1.5  # rows for each column, past which slack ones are dropped between rounds
@@ -42,12 +45,11 @@ PATIENCE = Patience(100, 3, 0.1), Patience(10, 1, 0.07)  # without a warm start,
 class Layout:
     """An LP and the separators for its columns."""
 
-    def __init__(self, problem: Reduced, open_sides: NDArray, conic: bool) -> None:
-        self.lp = NodeLp(problem, build_pool(problem, open_sides))
-        table = self.lp.pool.table
-        self.squares, self.tangents = Squares(table, problem.binary), Tangents(list(convex_forms(problem.rows)), table)
-        found = conditions(problem.problem(problem.lower, problem.upper)).within(table) if conic else None
-        self.conic = None if found is None or not found.kinds else Conic(found, table)
+    def __init__(self, lp: NodeLp, forms: list[tuple[NDArray, NDArray]], cones: Conditions | None) -> None:
+        self.lp, table = lp, lp.pool.table
+        self.squares, self.tangents = Squares(table, lp.problem.binary), Tangents(forms, table)
+        found = cones and cones.within(table)
+        self.conic = Conic(found, table) if found and found.kinds else None
 
     def cuts(self, y: NDArray, dense: bool = True) -> list[Rows]:
         lp = self.lp
@@ -63,9 +65,10 @@ class Layout:
 
 class Bounder:
     def __init__(
-        self, problem: Reduced, clock: Clock, patience: tuple[Patience, Patience] = PATIENCE, *, conic: bool = True
+        self, problem: Reduced, clock: Clock, patience: tuple[Patience, Patience] = PATIENCE, *, plain: bool = False
     ) -> None:
-        self.patience, self.conic = patience, conic
+        """If `plain`, only what a certificate can hold is used: no cones, and no coordinates for linear variables."""
+        self.patience, self.plain, self.uneven = patience, plain, not plain and is_uneven(problem)
         self.problem, self.clock, self.mapped = problem, clock, mapped_variables(problem)
         self._layouts: dict[bytes, Layout] = {}
 
@@ -76,42 +79,60 @@ class Bounder:
             layout.lp.work = 0.0
         return work
 
-    def bound(self, lower: NDArray, upper: NDArray, warm: WarmStart | None, cutoff: float) -> tuple[NodeLp, Relaxed]:
+    def bound(self, lower: NDArray, upper: NDArray, warm: WarmStart | None, cutoff: float) -> tuple[NodeLp, Fact]:
         layout = self._layout(lower, upper)
-        lp, patience = layout.lp, self.patience[warm is not None]
-        lp.load(lower, upper, warm)
-        relaxed = lp.solve(cutoff, self.clock)
-        relaxed = self._made_bounded(layout, cutoff) if relaxed.unbounded else relaxed
-        bounds, most = [relaxed.bound], max(50, len(lp.c) // 2)
-        while relaxed.y is not None and bounds[-1] < cutoff and not self.clock.expired:
-            rows = lp.violated(relaxed.y, most)
+        layout.lp.load(lower, upper, warm)
+        fact = self._separated(layout, self.patience[warm is not None], cutoff)
+        if self.uneven and fact.status == Status.STALLED and fact.bound < cutoff and not self.problem.nonlinear.all():
+            layout.lp.load(lower, upper, None, stretched=True)
+            if (other := self._separated(layout, self.patience[True], cutoff)).bound >= fact.bound:
+                return layout.lp, other
+            return layout.lp, replace(other, bound=fact.bound, reduced=None)
+        return layout.lp, fact
+
+    def _separated(self, layout: Layout, patience: Patience, cutoff: float) -> Fact:
+        lp = layout.lp
+        fact = lp.solve(cutoff, self.clock)
+        fact = self._made_bounded(layout, cutoff) if fact.endless else fact
+        bounds, most = [fact.bound], max(50, len(lp.c) // 2)
+        while fact.y is not None and bounds[-1] < cutoff and not self.clock.expired:
+            rows = lp.violated(fact.y, most)
             if patience.is_spent(bounds, cutoff) and not (rows < lp.constraints).any():
                 break
-            cuts = layout.cuts(relaxed.y, dense=len(rows) < most / 2)
+            cuts = layout.cuts(fact.y, dense=len(rows) < most / 2)
             if not (len(rows) or cuts) or len(bounds) > 2 * patience.rounds:
                 break
             if len(lp.rows) > CROWDED * len(lp.c) + 50 and len(bounds) > 1 and bounds[-1] > bounds[-2]:
-                lp.drop_slack_rows(relaxed.y)
+                lp.drop_slack_rows(fact.y)
             lp.add(rows, cuts)
-            relaxed = lp.solve(cutoff, self.clock)
-            bounds.append(max(bounds[-1], relaxed.bound))
-        return lp, relaxed if relaxed.bound >= bounds[-1] else replace(relaxed, bound=bounds[-1], reduced=None)
+            fact = lp.solve(cutoff, self.clock)
+            bounds.append(max(bounds[-1], fact.bound))
+        return fact if fact.bound >= bounds[-1] else replace(fact, bound=bounds[-1], reduced=None)
+
+    @cached_property
+    def _curves(self) -> tuple[list[tuple[NDArray, NDArray]], Conditions | None]:
+        problem = self.problem
+        return list(convex_forms(problem.rows)), None if self.plain else conditions(
+            problem.problem(problem.lower, problem.upper)
+        )
 
     def _layout(self, lower: NDArray, upper: NDArray) -> Layout:
         open_sides = (np.isinf(lower).astype(np.int8) + np.isinf(upper)) * self.mapped
         if (key := open_sides.tobytes()) not in self._layouts:
             if len(self._layouts) >= MOST_LAYOUTS:
                 del self._layouts[next(iter(self._layouts))]
-            self._layouts[key] = Layout(self.problem, open_sides, self.conic)
+            self._layouts[key] = Layout(
+                NodeLp(self.problem, build_pool(self.problem, open_sides, self.uneven)), *self._curves
+            )
         return self._layouts[key]
 
-    def _made_bounded(self, layout: Layout, cutoff: float) -> Relaxed:
+    def _made_bounded(self, layout: Layout, cutoff: float) -> Fact:
         lp, reach = layout.lp, NEAR
         lp.add(lp.missing_rows(), [])
         for _ in range(UNBOUNDED_ROUNDS):
-            relaxed = lp.solve(cutoff, self.clock)
-            if not relaxed.unbounded or reach > FAR or not lp.mapped.any():
-                return relaxed
+            fact = lp.solve(cutoff, self.clock)
+            if not fact.endless or reach > FAR or not lp.mapped.any():
+                return fact
             y = lp.solution_within(reach, self.clock)
             if cuts := [] if y is None else layout.cuts(y):
                 lp.add(lp.rows[:0], cuts)

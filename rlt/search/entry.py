@@ -1,38 +1,90 @@
 """From a program to the plain polynomial problem that presolve starts from."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rlt.algebra import monomials, terms
-from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.intervals import finite_reach
+from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.terms import Monomial, Terms
-from rlt.model.problem import problem_of
-from rlt.model.program import Program
+from rlt.errors import RLTError
+from rlt.model.problem import Problem, problem_of
 from rlt.model.statement import Constraint, Statement, Variable
-from rlt.relaxation.coordinates import conditioned
+from rlt.relaxation.coordinates import Coordinates, conditioned
+from rlt.relaxation.scopes import Scope, Support
+from rlt.relaxation.selection import select_signatures
+from rlt.relaxation.size import TooLarge
 from rlt.search.reduced import Reduced
 
-MOST_DIVISORS = 256  # a monomial has a column for each divisor, so a larger one is split by new variables
-HIGHEST_DEGREE = 24  # and so is a higher power, whose bound products have binomials too large for an LP
+# A monomial has a column for each divisor, so one with more than the first of these is split by new variables; and
+# with more than the next, if the products of bounds would still have more than so many non-zeros.
+MOST_DIVISORS, MOST_NONZEROS = (256, 64, 16), 3e6
+HIGHEST_DEGREE = 24  # a higher power is split too: its bound products have binomials too large for an LP
+SMALL = 2.0**-10  # a variable or a constraint that stays below this is scaled up, since tolerances are absolute
+FAR = 1e4  # times its width: a box further than this from 0 is moved there
 
 
-def enter(program: Program) -> Reduced:
-    problem, count = program._problem, len(program._problem.variables)
-    if program._statement.cones or _tall(problem.rows.table.monomials).any():
-        problem = problem_of(_without_tall_monomials(_without_cones(program._statement)))
-    coordinates = conditioned(problem, problem.rows.table.monomials, centre=False)  # each node has its own origin
-    origin = np.where(problem.integer, np.round(coordinates.origin), coordinates.origin)
-    moved = replace(coordinates, origin=origin, scale=np.ones(len(origin))).apply(problem)
-    recovery = Polynomials.linear(np.arange(count) + 1, origin[:count], np.ones(count), len(origin))
-    reduced = Reduced(
-        moved.rows, moved.equality, abs(moved.rows), moved.lower, moved.upper, problem.integer, problem.names, recovery
-    )
-    return reduced.substituted({}) if (reduced.binary != problem.binary).any() else reduced
+def enter(statement: Statement, problem: Problem) -> Reduced:
+    _require_finite(problem)
+    count, most = len(problem.variables), _most_divisors(problem)
+    if statement.cones or _tall(problem.rows.table.monomials, most).any():
+        problem = problem_of(_without_tall_monomials(_without_cones(statement), most))
+    coordinates = _coordinates(problem)
+    moved, recovery = coordinates.apply(problem), coordinates.recovery()[:count]
+    reduced = replace(Reduced.of(moved), integer=problem.integer, recovery=recovery)
+    fixed = {
+        j: terms.constant(v.lower) for j, v in enumerate(moved.variables) if v.lower is not None and v.lower == v.upper
+    }
+    return _scaled_up(reduced.substituted(fixed) if fixed or (reduced.binary != problem.binary).any() else reduced)
 
 
-def _tall(batch: np.ndarray) -> np.ndarray:
-    return (monomials.divisor_counts(batch) > MOST_DIVISORS) | (monomials.degrees(batch) > HIGHEST_DEGREE)
+def _require_finite(problem: Problem) -> None:
+    sizes = problem.sizes @ problem.rows.table.values(finite_reach(problem.lower, problem.upper))
+    if len(rows := np.flatnonzero(~np.isfinite(sizes))):
+        raise RLTError(
+            f"{problem.place(rows[0])} overflows floating point within the bounds. Rescale it, or narrow them."
+        )
+
+
+def _coordinates(problem: Problem) -> Coordinates:
+    """Each node has coordinates of its own, so these only keep the boxes within reach of floating point."""
+    origin = conditioned(problem, problem.rows.table.monomials, centre=False).origin
+    nearest, width = np.clip(0.0, problem.lower, problem.upper), problem.upper - problem.lower
+    in_monomials = np.isin(np.arange(len(origin)) + 1, problem.rows.table.monomials[len(origin) + 1 :])
+    origin = np.where(~in_monomials & (abs(nearest) > FAR * width) & (width > 0), nearest, origin)
+    reach = np.maximum(origin - problem.lower, problem.upper - origin)
+    return Coordinates(origin, np.where((reach > 0) & (reach < SMALL), 2.0 ** np.frexp(reach)[1], 1.0))
+
+
+def _scaled_up(problem: Reduced) -> Reduced:
+    sizes = problem.sizes.values(np.minimum(finite_reach(problem.lower, problem.upper), 1))
+    if not len(small := np.flatnonzero((sizes[1:] > 0) & (sizes[1:] < SMALL)) + 1):
+        return problem
+    exact = list(problem.exact)
+    for row in small.tolist():
+        exact[row] = terms.scale(exact[row], 2 ** -math.frexp(sizes[row])[1])
+    return problem.having(exact, problem.equality)
+
+
+def _most_divisors(problem: Problem) -> int:
+    batch, count = problem.rows.table.monomials, len(problem.variables)
+    divisors = monomials.divisor_counts(batch)
+    for most in MOST_DIVISORS[:-1]:
+        if (divisors[divisors <= most] ** 2).sum() <= MOST_NONZEROS or divisors.max() <= MOST_DIVISORS[-1]:
+            return most
+        with suppress(TooLarge):
+            scope = Scope(count, support=Support(MonomialTable.of([batch[~_tall(batch, most)]], count)))
+            if select_signatures(problem, scope, HIGHEST_DEGREE, MOST_NONZEROS)[0].nonzeros.sum() <= MOST_NONZEROS:
+                return most
+    return MOST_DIVISORS[-1]
+
+
+def _tall(batch: NDArray, most: int) -> NDArray:
+    return (monomials.divisor_counts(batch) > most) | (monomials.degrees(batch) > HIGHEST_DEGREE)
 
 
 class _Definitions:
@@ -59,11 +111,11 @@ def _without_cones(statement: Statement) -> Statement:
     return replace(statement, variables=new.variables, constraints=new.constraints, cones=cones).squared()
 
 
-def _without_tall_monomials(statement: Statement) -> Statement:
+def _without_tall_monomials(statement: Statement, most: int) -> Statement:
     new, known = _Definitions(statement), dict[Monomial, int]()
 
     def short(monomial: Monomial) -> Monomial:
-        if 2 ** len(monomial) <= MOST_DIVISORS or not _tall(monomials.from_tuples([monomial]))[0]:
+        if 2 ** len(monomial) <= most or not _tall(monomials.from_tuples([monomial]), most)[0]:
             return monomial
         while len(monomial) > 3:
             head = monomial[:3]

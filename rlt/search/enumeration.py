@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import intervals
-from rlt.model.feasibility import FEASIBLE
 from rlt.search.reduced import Reduced
+from rlt.solvers.gate.points import FEASIBLE
 
 # Listing the points that linear equalities allow is given up past these sizes, which take a fraction of a second.
 MOST_ASSIGNED, MOST_BYTES, MOST_TERM_VALUES = 200, 4e7, 3e8
@@ -18,7 +18,10 @@ def enumeration_cost(problem: Reduced, lower: NDArray, upper: NDArray) -> float:
     """Values to compute; infinite unless every variable is an integer."""
     if not problem.integer.all():
         return math.inf
-    return 2.0 ** min(float(np.log2(upper - lower + 1).sum()), 100) * len(problem.rows)
+    # Points are listed for half of the variables at a time, so one long range is held whole, with each of its powers.
+    points, longest = 2.0 ** min(float(np.log2(upper - lower + 1).sum()), 100), (upper - lower + 1).max(initial=1)
+    exact = np.maximum(-lower, upper).max(initial=0) < 2**52
+    return max(points * len(problem.rows), 4 * longest * len(problem.rows.table)) if exact else math.inf
 
 
 def best_point(problem: Reduced, lower: NDArray, upper: NDArray) -> tuple[float, NDArray | None]:
@@ -32,7 +35,9 @@ def best_point(problem: Reduced, lower: NDArray, upper: NDArray) -> tuple[float,
     halves = np.split(free, [int(np.searchsorted(sizes, sizes[-1] / 2, side="right")) if len(free) else 0])
     (down, left, first), (across, right, second) = (_grid(lower[h], upper[h], exponents[:, h + 1]) for h in halves)
     fixed = rows.table.values(np.where(lower < upper, 1.0, lower))
-    margin = problem.error(np.maximum(abs(lower), abs(upper)))
+    margin = np.add(*problem.errors(np.maximum(abs(lower), abs(upper))))
+    if not np.isfinite(margin).all():
+        return -math.inf, None
 
     def values(row: int) -> NDArray:
         span = slice(rows.matrix.indptr[row], rows.matrix.indptr[row + 1])
@@ -69,7 +74,9 @@ def best_assignment(problem: Reduced) -> tuple[float, NDArray | None] | None:
     points = _linearly_feasible(problem)
     if points is None or len(points) * problem.rows.matrix.nnz > MOST_TERM_VALUES:
         return None
-    batch, margin = problem.rows.table.monomials, problem.error()[:, None]
+    batch, margin = problem.rows.table.monomials, np.add(*problem.errors())[:, None]
+    if not np.isfinite(margin).all():
+        return None
     objective, step = np.full(len(points), np.inf), max(1, CHUNK // len(batch))
     for start in range(0, len(points), step):
         padded = np.vstack(
@@ -90,7 +97,7 @@ def _linearly_feasible(problem: Reduced) -> NDArray | None:
     if not problem.integer.all() or not len(linear) or count > MOST_ASSIGNED or width.max() > 100:
         return None
     matrix = problem.rows.matrix[linear][:, 1 : count + 1].toarray()
-    allowance = FEASIBLE + problem.error()[linear]
+    allowance = FEASIBLE + np.add(*problem.errors())[linear]
     points, activity = np.zeros((1, count), np.int8), problem.rows[linear].values(problem.lower)[None]
     for variable in range(count):
         rows, values = np.flatnonzero(matrix[:, variable]), np.arange(width[variable] + 1)

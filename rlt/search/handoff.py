@@ -1,22 +1,24 @@
 """Where the MILP relaxation is exact, or binary digits of small integers make it so, HiGHS's own search is better."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import monomials
+from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.terms import Terms
-from rlt.errors import RLTError
 from rlt.relaxation.automatic import is_exact
 from rlt.relaxation.coordinates import conditioned
 from rlt.relaxation.lifting import lift
-from rlt.relaxation.solving import Conditioned
+from rlt.relaxation.solving import Conditioned, Progress
 from rlt.search.choice import choose_products
 from rlt.search.heuristics import Heuristics
+from rlt.search.milp import CheckedSearch
 from rlt.search.reduced import Reduced
+from rlt.solvers.gate.claims import Fact
+from rlt.solvers.milp import Status
 
 MOST_VALUES = 16  # of an integer that is written in binary digits
 
@@ -25,7 +27,7 @@ def exact_form(problem: Reduced) -> Reduced | None:
     """A problem whose MILP relaxation is exact, and which recovers this one's variables; None if there is none."""
     if not problem.integer.any():
         return None
-    problem = problem.afresh()
+    problem = replace(problem, recovery=[{(index,): 1} for index in range(len(problem.names))])
     if len(chosen := _cover(problem)):
         problem = _in_digits(problem, chosen)
     return problem if is_exact(problem.problem(problem.lower, problem.upper), problem.rows.monomials()) else None
@@ -53,27 +55,39 @@ def _in_digits(problem: Reduced, chosen: NDArray) -> Reduced:
         replacements[variable] = digits | ({(): lower} if lower else {})
         limits.append({(): upper, (variable,): -1})
         count += len(digits)
-    return problem.with_binaries(count - len(problem.names)).with_rows(limits).substituted(replacements)
+    new = count - len(problem.names)
+    wider = replace(
+        problem,
+        lower=np.r_[problem.lower, np.zeros(new)],
+        upper=np.r_[problem.upper, np.ones(new)],
+        integer=np.r_[problem.integer, np.ones(new, bool)],
+        names=problem.names + [f"digit {k}" for k in range(new)],
+    )
+    return wider.substituted(replacements, more=limits)
 
 
-def solve_as_milp(reduced: Reduced, heuristics: Heuristics, report: Callable[[float], None]) -> float:
-    """The bound. The solution is offered to the incumbent."""
-    incumbent, problem = heuristics.incumbent, reduced.problem(reduced.lower, reduced.upper)
+def solve_as_milp(reduced: Reduced, heuristics: Heuristics, rigorous: bool, progress: Progress) -> Fact:
+    """The solution is offered to the incumbent. Where the solver's word does not count, our own search takes over."""
+    incumbent, problem, clock = heuristics.incumbent, reduced.problem(reduced.lower, reduced.upper), heuristics.clock
     variables = [
         replace(v, integer=whole) for v, whole in zip(problem.variables, reduced.integer.tolist(), strict=True)
     ]
-    problem = replace(problem, variables=variables)
+    problem, fact = replace(problem, variables=variables), Fact(Status.STALLED, -math.inf)
     coordinates = conditioned(problem, problem.rows.table.monomials)
-    lifting = lift(coordinates.apply(problem), choose_products(problem))
-    relaxation = Conditioned(problem, coordinates, lifting, continuous=False)
-    try:
-        outcome = relaxation.solve("highs", heuristics.clock, 0.9 * incumbent.gap, lambda bound, _: report(bound))
-    except RLTError:
-        return -math.inf  # our own search takes over
-    if outcome.y is not None:
-        point = reduced.recovery.values(relaxation.point(outcome.y))
-        if not incumbent.offer(point):
+    relaxation = Conditioned(problem, coordinates, lift(coordinates.apply(problem), choose_products(problem)), False)
+    recovery, offered = Polynomials.from_terms(reduced.recovery, len(reduced.names)), None
+
+    def report(fact: Fact) -> None:
+        nonlocal offered
+        if fact.y is not None and fact.y is not offered:
+            incumbent.offer(recovery.values(relaxation.point(offered := fact.y)))
+        progress(fact)
+
+    search = CheckedSearch(relaxation, clock, 0.9 * incumbent.gap, report)
+    if search.handed:
+        fact = search.by_solver("highs", rigorous, incumbent.objective) or search.fact(False)
+    if fact.y is not None:
+        point = recovery.values(relaxation.point(fact.y))
+        if not incumbent.offer(point) and incumbent.cutoff > fact.bound:
             heuristics.polish(point, heuristics.problem.lower, heuristics.problem.upper)
-    # A bound past a point that is known to be feasible is the solver's mistake, and so proves nothing.
-    wrong = outcome.bound > incumbent.objective + 1e-6 * max(abs(incumbent.objective), 1)
-    return -math.inf if wrong else outcome.bound
+    return fact

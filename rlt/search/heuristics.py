@@ -1,7 +1,6 @@
 """Looking for good points, on a schedule that keeps their share of the work small."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +10,12 @@ from rlt.algebra.intervals import Interval
 from rlt.model.propagation import Propagator
 from rlt.search.branching import FRACTIONAL
 from rlt.search.experience import Experience
-from rlt.search.incumbent import Incumbent
+from rlt.search.incumbent import Best, Incumbent
 from rlt.search.local import LocalSearch
 from rlt.search.node_lp import NodeLp
 from rlt.solvers import highs
 from rlt.solvers.clock import Clock
+from rlt.solvers.gate.points import objective_if_feasible
 
 SHARE, SHARE_WITHOUT_A_POINT = 0.06, 0.4  # of all the work
 EARLY_WORK = 2e4  # before the first LP, and again at the root
@@ -43,14 +43,31 @@ class Heuristics:
     def by_milp(self, lp: NodeLp) -> None:
         """A short run of HiGHS on the node's LP with its integers, for programs where rounding finds nothing."""
         integrality = np.zeros(len(lp.c), np.int32)
-        integrality[1 : len(lp.mapped) + 1] = self.problem.integer & ~lp.mapped
+        integrality[1 : len(lp.mapped) + 1] = self.problem.integer & ~lp.mapped & (lp.scale == 1)
         if integrality.any():
-            with suppress(highs.Failure):
-                outcome = highs.solve(
-                    replace(lp.model, integrality=integrality), self.clock, 0.01, mip_max_nodes=MILP_NODES
-                )
-                for y in [] if outcome.y is None else [outcome.y, *outcome.earlier[:2]]:
-                    self.polish(lp.point(y), self.problem.lower, self.problem.upper)
+            milp = replace(lp.model, integrality=integrality)
+            claim = highs.solve(milp, self.clock, mip_rel_gap=0.01, mip_max_nodes=MILP_NODES)
+            for y in [] if claim.y is None else [claim.y, *claim.earlier[:2]]:
+                self.polish(lp.point(y), self.problem.lower, self.problem.upper)
+
+    def start_from(self, stated: NDArray) -> None:
+        """From a point of the user's variables, with NaN where it has no value."""
+        problem, original, point = self.problem, self.incumbent.original, np.full(len(self.problem.names), np.nan)
+        for row, value in zip(problem.recovery, stated.tolist(), strict=True):
+            moving = [monomial for monomial in row if monomial]
+            if math.isfinite(value) and len(moving) == 1 and len(moving[0]) == 1:
+                point[moving[0]] = (value - row.get((), 0)) / row[moving[0]]
+        given = ~np.isnan(point)
+        point = np.where(given, point, np.mean(_near_zero(problem.lower, problem.upper), axis=0))
+        point = np.clip(np.where(problem.integer, np.round(point), point), problem.lower, problem.upper)
+        self.incumbent.offer(point)
+        if not np.isnan(stated).any():  # presolve may have left out a point that is feasible, but not the best
+            stated = original.rounded(stated)
+            self.incumbent.take(Best(objective_if_feasible(original, stated), None, stated))
+        elif not self.clock.expired:
+            self.polish(point, np.where(given, point, problem.lower), np.where(given, point, problem.upper))
+        if not self.clock.expired:
+            self.polish(point, problem.lower, problem.upper)
 
     def search(self, point: NDArray, depth: int, experience: Experience) -> None:
         """From a node's LP solution. One whose integers are whole is likelier to lead somewhere, so it gets more."""

@@ -2,26 +2,33 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.intervals import finite_reach
-from rlt.model.feasibility import objective_if_feasible
+from rlt.algebra import terms
+from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.rounding import exactly
 from rlt.model.problem import Problem
 from rlt.search.reduced import Reduced
+from rlt.solvers.gate import points
 
 NEAR_ZERO = 1e-2  # an objective smaller than this counts as this in a relative gap, so 1e-4 becomes an absolute 1e-6
-AT_BOUND = 1e-11  # what local search leaves between a variable and its bound
+AT_BOUND = 1e-11  # what local search leaves between a variable and its bound, in a range of 1
+NEAR_BOUND = 1e-9  # relative: what an LP's allowance leaves there, which large terms turn into a miss
 LEAST_GAP = 1e-9  # floating point cannot prove less
 
 
 def gap_floor(problem: Problem) -> float:
-    """NEAR_ZERO, or less for an objective whose terms are all small."""
-    objective = problem.rows[:1]
-    with np.errstate(over="ignore"):
-        size = float((abs(objective.matrix) @ objective.table.values(finite_reach(problem.lower, problem.upper)))[0])
-    return NEAR_ZERO * min(size, 1.0) or NEAR_ZERO
+    return NEAR_ZERO * points.objective_unit(problem)
+
+
+@dataclass(frozen=True, eq=False)
+class Best:
+    objective: float = math.inf
+    point: NDArray | None = None  # of the reduced problem
+    stated: NDArray | None = None  # of the user's
 
 
 @dataclass(eq=False)
@@ -30,8 +37,15 @@ class Incumbent:
     problem: Reduced
     gap: float
     floor: float
-    objective: float = math.inf
-    point: NDArray | None = None  # of the reduced problem
+    best: Best = Best()
+
+    @property
+    def objective(self) -> float:
+        return self.best.objective
+
+    @property
+    def point(self) -> NDArray | None:
+        return self.best.point
 
     @property
     def cutoff(self) -> float:
@@ -40,22 +54,33 @@ class Incumbent:
             return math.inf
         return self.objective - max(0.999 * self.gap, LEAST_GAP) * max(abs(self.objective), self.floor)
 
-    def recovered(self, point: NDArray) -> NDArray:
-        point = self.original.rounded(self.problem.recovery.values(point))
-        for bound in (self.original.lower, self.original.upper):
-            point = np.where(abs(point - bound) < AT_BOUND, bound, point)
-        return point
-
     def offer(self, point: NDArray) -> bool:
         """Keep the point if it is better, and feasible for the program as the user stated it."""
-        problem = self.problem
+        problem, original = self.problem, self.original
         point = np.clip(np.where(problem.integer, np.round(point), point), problem.lower, problem.upper)
-        with np.errstate(over="ignore", invalid="ignore"):
-            objective = objective_if_feasible(self.original, self.recovered(point))
-        return self.take(objective, point)
-
-    def take(self, objective: float, point: NDArray | None) -> bool:
-        if not objective < self.objective:
+        if not np.isfinite(point).all():
             return False
-        self.objective, self.point = objective, point
-        return True
+        stated = original.rounded(self._recovery.values(point))
+        for bound in (original.lower, original.upper):
+            stated = np.where(
+                abs(stated - bound) < AT_BOUND * np.minimum(original.upper - original.lower, 1), bound, stated
+            )
+        objective = points.objective_if_feasible(original, stated)
+        if objective == math.inf and points.is_rough(original, stated):
+            for bound in (problem.lower, problem.upper):
+                point = np.where(
+                    abs(point - bound) < NEAR_BOUND * np.fmin(abs(point), problem.upper - problem.lower), bound, point
+                )
+            values = list(map(exactly, point))
+            stated = original.rounded(np.array([float(terms.value_at(row, values)) for row in problem.recovery]))
+            objective = points.objective_if_feasible(original, stated := points.nudged(original, stated))
+        return self.take(Best(objective, point, stated))
+
+    def take(self, found: Best) -> bool:
+        if better := found.objective < self.objective:
+            self.best = found
+        return better
+
+    @cached_property
+    def _recovery(self) -> Polynomials:
+        return Polynomials.from_terms(self.problem.recovery, len(self.problem.names))

@@ -1,16 +1,15 @@
 """Local search: from a point of the relaxation to a feasible point nearby."""
 
-import warnings
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.ragged import row_maxima
-from rlt.model.feasibility import EVALUATION, FEASIBLE
 from rlt.search.derivatives import Derivative, closed
 from rlt.search.reduced import Reduced
 from rlt.solvers.clock import Clock
+from rlt.solvers.gate.points import EVALUATION, FEASIBLE
 
 DENSE_SIZE = 60  # free variables up to which SciPy's dense SQP is faster than the sparse interior point method
 ITERATIONS = 80
@@ -81,7 +80,7 @@ class LocalSearch:
 
     def improve(self, start: NDArray, lower: NDArray, upper: NDArray, clock: Clock) -> NDArray:
         """A local minimum within the box if one is found, with no regard to integrality. The caller checks it."""
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"):
             smooth = Smooth(self, start, lower, upper)
             size, rows = len(smooth.free), len(smooth.equalities) + len(smooth.inequalities)
             if not size:
@@ -130,6 +129,8 @@ def _projected(smooth: Smooth, z: NDArray) -> NDArray:
         if not abs(missed / smooth.weight[rows]).max(initial=0) > 1e-9 or not abs(missed).max() < 1e-2 or len(z) > 500:
             break
         inside = (z > smooth.lower + 1e-9) & (z < smooth.upper - 1e-9)
-        step = np.linalg.lstsq(smooth.jacobian(z)[rows] * inside, missed, rcond=1e-10)[0]
+        if not np.isfinite(jacobian := smooth.jacobian(z)[rows] * inside).all():
+            break
+        step = np.linalg.lstsq(jacobian, missed, rcond=1e-10)[0]
         z = np.clip(z - step, smooth.lower, smooth.upper)
     return z

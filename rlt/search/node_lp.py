@@ -1,24 +1,28 @@
 """The LP of one node: the rows of the pool that it needs, its own cuts, and a warm start."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.intervals import finite_reach
-from rlt.algebra.ragged import owners, row_maxima
+from rlt.algebra import monomials, terms
+from rlt.algebra.ragged import entries, owners, row_maxima
+from rlt.algebra.rounding import exactly
 from rlt.algebra.rows import Rows
+from rlt.algebra.terms import Terms
 from rlt.relaxation.cuts import VIOLATED, normalised
-from rlt.search.pool import Pool, mapped_variables
+from rlt.search.frame import Frame
+from rlt.search.pool import Pool
 from rlt.search.reduced import Reduced
 from rlt.search.warm_start import WarmStart
-from rlt.solvers import highs
 from rlt.solvers.clock import Clock
-from rlt.solvers.highs import Model
-from rlt.solvers.milp import Milp
-from rlt.solvers.safe import safe_bound
+from rlt.solvers.gate import claims
+from rlt.solvers.gate.claims import Evidence, Fact
+from rlt.solvers.gate.residue import Twin
+from rlt.solvers.highs import Highs
+from rlt.solvers.milp import Claim, Milp
 from rlt.solvers.scaling import cost_scale
 
 OPTIONS = {"presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
@@ -28,25 +32,18 @@ WHOLE_POOL = 150  # rows: a pool no larger than this is loaded whole
 FEW_CONSTRAINTS = 30  # up to this many are never dropped
 INTERRUPTIBLE = 20_000  # non-zeros: a larger LP can take long enough that Ctrl-C should stop it midway
 SLACK = 1e-6  # a row with more room than this is dropped before the children inherit it
-
-
-@dataclass(frozen=True, eq=False)
-class Relaxed:
-    """What one solve proves: +inf for an empty node, and -inf where it proves nothing."""
-
-    bound: float
-    y: NDArray | None = None  # (entries,)
-    duals: NDArray | None = None  # (rows,) in the units of the objective
-    reduced: NDArray | None = None  # (entries,)
-    unbounded: bool = False
+IDLE_DUAL = 1e-3  # of the largest: what a constraint counts for in branching when its dual is zero
+CYCLING = 50  # iterations for each row and column, past which the simplex is stuck
 
 
 class NodeLp:
     def __init__(self, problem: Reduced, pool: Pool) -> None:
-        self.problem, self.pool, self.mapped = problem, pool, mapped_variables(problem)
-        self.highs = highs.instance(**OPTIONS)
+        self.problem, self.pool, self.mapped = problem, pool, pool.mapped
+        self.highs = Highs(
+            **OPTIONS, simplex_iteration_limit=min(CYCLING * (pool.triangles + len(pool.table)) + 1000, 2**30)
+        )
         self.work = 0.0  # a deterministic measure of effort, in about microseconds
-        self.constraints = int((pool.selection.multiplier[:, -1] == 0).sum())  # the first rows of the pool
+        self.constraints = int((pool.origins.selection.multiplier[:, -1] == 0).sum())  # the first rows of the pool
         self._pool_rows, self._layout = (
             Rows.of(pool.rows),
             pool.unit.box.bounded.tobytes() + pool.unit.box.two_sided.tobytes(),
@@ -58,15 +55,15 @@ class NodeLp:
         self._kept = self._equality.copy()  # rows that every node has
         self._kept[: pool.triangles if pool.triangles <= WHOLE_POOL else 0] = True
         self._kept[: self.constraints] |= self.constraints <= FEW_CONSTRAINTS
-        self._lazy, self._watched = not self._kept[:-1].all(), False
+        self._lazy = not self._kept[:-1].all()
         self._no_integers = np.zeros(len(pool.table), np.int32)
 
     @property
     def milp(self) -> Milp:
         return replace(self.model, A=self.matrix.csr())
 
-    def load(self, lower: NDArray, upper: NDArray, warm: WarmStart | None) -> None:
-        self._place(lower, upper)
+    def load(self, lower: NDArray, upper: NDArray, warm: WarmStart | None, stretched: bool = False) -> None:
+        self._place(Frame(self.problem, self.pool, lower, upper, stretched))
         if warm is None or warm.layout != self._layout:
             warm, self.rows = None, np.flatnonzero(self._kept | (np.arange(len(self._kept)) < self.constraints))
             self._set(self._pool_rows.take(self.rows))
@@ -74,20 +71,14 @@ class NodeLp:
             self.rows = warm.rows
             self._set(self._inherited(warm))
         few_iterations = warm is not None and len(self.c) < MANY_COLUMNS
-        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX if few_iterations else STEEPEST_EDGE)
-        highs.load(self.model, self.highs)
-        if warm is not None:
-            self.highs.setBasis(warm.highs_basis())
+        self.highs.set(simplex_dual_edge_weight_strategy=DEVEX if few_iterations else STEEPEST_EDGE)
+        self.highs.load(self.model, warm and warm.highs_basis())
         self.work += 400 + self.matrix.nnz / 20 + self.pool.from_shifted.nnz / 500
 
-    def _place(self, lower: NDArray, upper: NDArray) -> None:
+    def _place(self, frame: Frame) -> None:
         """Compute the objective and the pool's rows in the coordinates of this box."""
-        pool, table, variables = self.pool, self.pool.table, slice(1, len(lower) + 1)
-        self.origin, self.scale = _coordinates(self.mapped, lower, upper)
-        data = (pool.from_origin @ table.values(self.origin)) * table.values(self.scale)[pool.shifted.indices]
-        error = self.problem.error(
-            np.where(self.mapped, abs(self.origin) + abs(self.scale), finite_reach(lower, upper))
-        )
+        pool, table, data, error = self.pool, self.pool.table, frame.data, frame.error
+        self.frame, self.origin, self.scale = frame, frame.origin, frame.scale
         # Each row is scaled to a largest coefficient of 1, unless that would magnify its constant or its error.
         self.weight = 1 / np.maximum(row_maxima(abs(data) * self._moves, pool.shifted.indptr), 1e3 * error + 1e-30)
         pool.rows.data[: pool.from_shifted.shape[0]] = pool.from_shifted @ (data * self.weight[self._shifted_row])
@@ -96,9 +87,7 @@ class NodeLp:
         self.c = np.bincount(pool.shifted.indices[objective], data[objective], len(table)).astype(float)
         self.offset, self.c[0] = self.c[0] - error[0], 0.0
         self.cost = cost_scale(self.c)
-        self.col_lower, self.col_upper = pool.ranges[0].copy(), pool.ranges[1].copy()
-        np.copyto(self.col_lower[variables], lower, where=~self.mapped)
-        np.copyto(self.col_upper[variables], upper, where=~self.mapped)
+        self.col_lower, self.col_upper = frame.lower, frame.upper
 
     def _inherited(self, warm: WarmStart) -> Rows:
         cuts, is_cut = warm.cuts, warm.rows < 0
@@ -121,7 +110,7 @@ class NodeLp:
         count, self.rows = len(self.rows), np.concatenate([self.rows, rows, np.full(len(new) - len(rows), -1)])
         self._set(Rows.stack([self.matrix, new]))
         sides = self.model.row_lower[count:], self.model.row_upper[count:]
-        self.highs.addRows(len(new), *sides, new.nnz, new.indptr[:-1], new.indices, new.data)
+        self.highs.add_rows(new, *sides)
 
     def violated(self, y: NDArray, most: int) -> NDArray:
         """Rows of the pool: the worst of each group first."""
@@ -145,80 +134,101 @@ class NodeLp:
     def drop_slack_rows(self, y: NDArray) -> None:
         slack = (self.matrix.values(y) > SLACK) & ~self._kept[self.rows]
         if len(dropped := slack.nonzero()[0]):
-            self.highs.deleteRows(len(dropped), dropped)
+            self.highs.delete_rows(dropped)
             self.rows = self.rows[~slack]
             self._set(self.matrix.take((~slack).nonzero()[0]))
 
-    def warm_start(self, relaxed: Relaxed) -> WarmStart:
-        """It drops the slack rows, so the duals of `relaxed` no longer line up with `rows`."""
-        assert relaxed.y is not None
-        self.drop_slack_rows(relaxed.y)
+    def warm_start(self, fact: Fact) -> WarmStart:
+        """It drops the slack rows, so the duals of `fact` no longer line up with `rows`."""
+        assert fact.y is not None
+        self.drop_slack_rows(fact.y)
         is_cut = (self.rows < 0).nonzero()[0]
         cuts = self.matrix.take(is_cut) if len(is_cut) else None
         size = 1500 + 5 * len(self.rows) + len(self.c) + 16 * (len(self.origin) + (cuts.nnz if cuts else 0))
         return WarmStart(
-            self._layout, self.rows.astype(np.int32), cuts, self.origin, self.scale, self.highs.getBasis(), size
+            self._layout, self.rows.astype(np.int32), cuts, self.origin, self.scale, self.highs.basis, size
         )
 
     def point(self, y: NDArray) -> NDArray:
         return self.origin + self.scale * y[1 : len(self.origin) + 1]
 
-    def solve(self, cutoff: float, clock: Clock) -> Relaxed:
-        """Stops early once the bound passes the cutoff. An LP that fails is tried again from nothing."""
+    def errors(self, fact: Fact) -> NDArray:
+        """(variables,) how much of the bound's weakness each accounts for: its monomials' errors, weighted by duals."""
+        assert fact.y is not None and fact.duals is not None
+        table, matrix, count = self.pool.table, self.matrix, len(self.origin)
+        error = abs(fact.y - table.values(fact.y[1 : count + 1]))
+        rows = np.flatnonzero((self.rows >= 0) & (self.rows < len(self.pool.source)))
+        duals = abs(fact.duals[rows])
+        duals += (self.rows[rows] < self.constraints) * IDLE_DUAL * max(duals.max(initial=0), abs(self.c).max(), 1e-9)
+        owner, entry = entries(matrix.indptr, rows)
+        weight = abs(self.c) + np.bincount(matrix.indices[entry], duals[owner] * abs(matrix.data[entry]), len(table))
+        share = np.repeat(weight * error, table.monomials.shape[1])
+        return np.bincount(table.monomials.ravel(), share, count + 1)[1:]
+
+    def solve(self, cutoff: float, clock: Clock) -> Fact:
+        """In the units of the objective. It stops once the bound passes the cutoff, and tries a failure again."""
         limit = (cutoff - self.offset) * self.cost
+        evidence = Evidence((self.col_lower, self.col_upper), self._sizes, self._twin)
         for attempt in range(3):
-            self.highs.setOptionValue("objective_bound", limit + 1e-9 * abs(limit) if attempt == 0 else math.inf)
-            model = self.run(clock)
-            relaxed = self._answer(model)
-            if relaxed is not None and (model != Model.kObjectiveBound or relaxed.bound >= cutoff):
-                return relaxed
-            if model != Model.kObjectiveBound:
-                self.highs.clearSolver()
-        return Relaxed(-math.inf)
+            self.highs.set(objective_bound=limit + 1e-9 * abs(limit) if attempt == 0 else math.inf)
+            fact = claims.judge(self.run(clock), self.model, evidence, clock, limit)
+            if fact.y is not None or fact.bound >= limit or fact.endless or clock.expired:
+                break
+            if attempt or fact.bound == -math.inf:
+                self.highs.forget()
+        reduced, duals = (None if part is None else part / self.cost for part in (fact.reduced, fact.duals))
+        bound = self.offset + fact.bound / self.cost if math.isfinite(fact.bound) else fact.bound
+        return Fact(
+            fact.status, -math.inf if math.isnan(bound) else bound, True, reduced, "", fact.y, duals, (), fact.endless
+        )
 
     def solution_within(self, reach: float, clock: Clock) -> NDArray | None:
         """Of an unbounded LP, with its open sides closed for the moment."""
         lower, upper, every = self.col_lower, self.col_upper, np.arange(len(self.c))
         near = np.maximum(lower, np.minimum(upper, 0) - reach), np.minimum(upper, np.maximum(lower, 0) + reach)
-        self.highs.changeColsBounds(len(every), every, *near)
-        self.highs.setOptionValue("objective_bound", math.inf)
-        y = np.array(self.highs.getSolution().col_value) if self.run(clock) == Model.kOptimal else None
-        self.highs.changeColsBounds(len(every), every, lower, upper)
+        self.highs.set_bounds(every, *near)
+        self.highs.set(objective_bound=math.inf)
+        y = self.run(clock).y
+        self.highs.set_bounds(every, lower, upper)
         return y
 
-    def run(self, clock: Clock) -> Any:
-        if self.matrix.nnz > INTERRUPTIBLE and not self._watched:
-            self._watched = True
-            highs.watch(self.highs, clock)
-        model = highs.run(self.highs, clock)
-        iterations = self.highs.getInfoValue("simplex_iteration_count")[1]
-        size = self.matrix.nnz + 5 * len(self.rows)
-        self.work += 300 + size / 30 + max(iterations, 0) * (5 + size / 250)
-        return model
+    def run(self, clock: Clock) -> Claim:
+        if self.matrix.nnz > INTERRUPTIBLE:
+            self.highs.watch(clock)
+        claim, size = self.highs.solve(clock), self.matrix.nnz + 5 * len(self.rows)
+        self.work += 300 + size / 30 + self.highs.iterations * (5 + size / 250)
+        return claim
 
-    def _answer(self, model: Any) -> Relaxed | None:
-        ranges = self.col_lower, self.col_upper
-        if model == Model.kInfeasible:
-            _, found, ray = self.highs.getDualRay()
-            empty = found and safe_bound(self.model, np.asarray(ray), ranges, ray=True).value > 0
-            return Relaxed(math.inf) if empty else None
-        if model in (Model.kUnbounded, Model.kUnboundedOrInfeasible):
-            return Relaxed(-math.inf, unbounded=True)
-        if model not in (Model.kOptimal, Model.kObjectiveBound, Model.kTimeLimit, Model.kInterrupt):
-            return None
-        solution = self.highs.getSolution()
-        duals = np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(self.rows))
-        safe = safe_bound(self.model, duals, ranges)
-        y = np.array(solution.col_value) if model == Model.kOptimal else None
-        return Relaxed(self.offset + safe.value / self.cost, y, duals / self.cost, safe.reduced / self.cost)
+    def evidence(self, c: NDArray) -> Evidence:
+        """For other, exact costs."""
+        return Evidence((self.col_lower, self.col_upper), lambda: (abs(c), self._sizes()[1]))
 
+    def _sizes(self) -> tuple[NDArray, NDArray]:
+        """Of the costs and the entries. Only a shift of a variable that multiplies an open one makes them cancel."""
+        pool, cuts = self.pool, self.rows[owners(self.matrix.indptr)] < 0
+        if np.isfinite(self.frame.box[1] - self.frame.box[0])[self.problem.nonlinear].all():
+            return abs(self.model.c), abs(self.matrix.data)
+        shifted, objective = self.frame.sizes(), slice(0, pool.shifted.indptr[1])
+        rows = replace(self._pool_rows, data=abs(self._pool_rows.data))
+        rows.data[: pool.from_shifted.shape[0]] = abs(pool.from_shifted) @ (shifted * self.weight[self._shifted_row])
+        sizes = np.ones(len(cuts))  # a cut's largest coefficient
+        sizes[~cuts] = rows.take(self.rows[self.rows >= 0]).data
+        return np.bincount(pool.shifted.indices[objective], shifted[objective], len(self.c)) * self.cost, sizes
 
-def _coordinates(mapped: NDArray, lower: NDArray, upper: NDArray) -> tuple[NDArray, NDArray]:
-    """Origin and scale: t runs from 0 to 1, or from 0 outwards where the box has an open side."""
-    width = np.where(mapped, upper - lower, 1.0)
-    if np.isfinite(width).all():
-        return np.where(mapped, lower, 0.0), width
-    falling = np.isinf(lower) & np.isfinite(upper)
-    end = np.where(falling, upper, lower)
-    origin = np.where(mapped & np.isfinite(end), end, 0.0)
-    return origin, np.where(np.isfinite(width), width, np.where(falling, -1, 1) * np.maximum(abs(origin), 1))
+    def _twin(self) -> Twin:
+        pool, frame = self.pool, self.frame
+        self.work += 3000 + 30 * self.matrix.nnz
+
+        def row(place: int) -> tuple[Terms, bool] | None:
+            number = int(self.rows[place])
+            return (
+                None
+                if number < 0
+                else pool.origins.exactly(number, lambda k: terms.scale(frame.exact_row(k), exactly(self.weight[k])))
+            )
+
+        def column(entry: int) -> Terms:
+            return {monomials.to_tuples(pool.table.monomials[[entry]])[0]: 1}
+
+        objective = terms.add([frame.exact_row(0), {(): -exactly(self.offset)}])
+        return Twin(terms.scale(objective, exactly(self.cost)), row, column, lambda _: frame.exact_box())

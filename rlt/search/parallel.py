@@ -14,12 +14,13 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 
-from numpy.typing import NDArray
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from rlt.search.experience import Experience
-from rlt.search.nodes import Leftover, Node, Processor
-from rlt.search.tree import Frontier, explore
+from rlt.search.incumbent import Best
+from rlt.search.nodes import Processor
+from rlt.search.tree import Frontier, Leftover, Node
 from rlt.solvers.clock import Clock
 
 BATCH_NODES, BATCH_WORK = 40, 4e5  # the most nodes sent in a task, and the work after which it returns
@@ -45,8 +46,7 @@ class Task:
 class Answer:
     nodes: list[Node]
     processed: int
-    objective: float
-    point: NDArray | None
+    best: Best
     learnt: Experience
     leftover: Leftover
 
@@ -60,52 +60,53 @@ def work(task: Task) -> Answer | None:
         _worker.libraries = ThreadpoolController()
     processor = _worker.processor
     processor.clock.deadline = time.monotonic() + task.seconds
-    processor.incumbent.objective, processor.incumbent.point = task.objective, None
-    processor.experience, processor.leftover = task.experience.plus(task.experience, 0), Leftover()
-    frontier = Frontier(task.nodes)
-    with _worker.libraries.limit(limits=1):
-        processed = explore(
-            frontier, processor, lambda _: processor.experience.work < task.experience.work + BATCH_WORK
-        )
-    nodes, incumbent = [frontier.pop() for _ in range(len(frontier))], processor.incumbent
-    learnt = processor.experience.plus(task.experience, -1)
-    return Answer(nodes, processed, incumbent.objective, incumbent.point, learnt, processor.leftover)
+    search, processor.incumbent.best = processor.search, Best(task.objective)
+    search.experience, search.leftover = task.experience.plus(task.experience, 0), Leftover()
+    search.frontier, search.nodes = Frontier(task.nodes), 0
+    with _worker.libraries.limit(limits=1), np.errstate(all="ignore"):
+        search.explore(lambda: search.experience.work < task.experience.work + BATCH_WORK)
+    nodes, learnt = (
+        [search.frontier.pop() for _ in range(len(search.frontier))],
+        search.experience.plus(task.experience, -1),
+    )
+    return Answer(nodes, search.nodes, processor.incumbent.best, learnt, search.leftover)
 
 
 class Coordinator:
-    def __init__(
-        self, processor: Processor, frontier: Frontier, executor: Callable[[], Executor], workers: int
-    ) -> None:
+    def __init__(self, processor: Processor, executor: Callable[[], Executor], workers: int) -> None:
         """`executor` is called for each task, so that it can replace a pool that has broken."""
-        self.processor, self.frontier, self.executor, self.slots = processor, frontier, executor, QUEUED * workers
+        self.processor, self.frontier, self.executor, self.slots = (
+            processor,
+            processor.search.frontier,
+            executor,
+            QUEUED * workers,
+        )
         self.search, self.program = uuid.uuid4().hex, pickle.dumps(processor.incumbent)
         self.running: deque[tuple[Task, Future]] = deque()
         self.sent = 0
 
     @property
     def bound(self) -> float:
-        return min([self.frontier.bound, *(task.nodes[0].bound for task, _ in self.running)])
+        return min([self.processor.search.bound, *(node.bound for task, _ in self.running for node in task.nodes)])
 
-    def run(self, report: Callable[[float, int], None]) -> int:
-        """Returns the number of nodes processed. Those of unfinished tasks go back to the frontier."""
-        processor, nodes = self.processor, 0
+    def run(self, go_on: Callable[[float], bool]) -> None:
+        """`go_on` is given the bound. The nodes of unfinished tasks go back to the frontier."""
+        search = self.processor.search
         try:
-            while processor.leftover.stuck > -math.inf:
+            while search.leftover.stuck > -math.inf and go_on(self.bound):
                 self._fill()
                 if not self.running or (answer := self._next_answer()) is None:
                     break
                 self.running.popleft()
                 self.frontier.extend(answer.nodes)
-                processor.incumbent.take(answer.objective, answer.point)
-                processor.experience = processor.experience.plus(answer.learnt)
-                processor.leftover.absorb(answer.leftover)
-                nodes += answer.processed
-                report(self.bound, nodes)
+                self.processor.incumbent.take(answer.best)
+                search.experience = search.experience.plus(answer.learnt)
+                search.leftover.absorb(answer.leftover)
+                search.nodes += answer.processed
         finally:
             for task, future in self.running:
                 future.cancel()
                 self.frontier.extend(task.nodes)
-        return nodes
 
     def _fill(self) -> None:
         processor, frontier = self.processor, self.frontier
@@ -116,7 +117,9 @@ class Coordinator:
         ):
             size = min(math.ceil(len(frontier) / self.slots), BATCH_NODES)
             nodes = [frontier.pop() for _ in range(size)]
-            task = Task(self.search, nodes, processor.incumbent.objective, processor.experience, processor.clock.left)
+            task = Task(
+                self.search, nodes, processor.incumbent.objective, processor.search.experience, processor.clock.left
+            )
             self.sent += 1
             self.running.append((task, self._submit(task, with_program=self.sent <= self.slots)))
 

@@ -14,14 +14,18 @@ from rlt.algebra import intervals, monomials
 from rlt.algebra.bernstein import bound_products
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import shifted_monomials
-from rlt.algebra.ragged import entries, owners
+from rlt.algebra.ragged import entries, owners, row_maxima
 from rlt.algebra.rows import Rows
 from rlt.model.problem import Problem
 from rlt.relaxation.cuts.triangles import triangle_rows
+from rlt.relaxation.origins import Origins
 from rlt.relaxation.products import ConstraintProducts, multipliers
 from rlt.relaxation.selection import Selection
 from rlt.search.choice import choose_products
 from rlt.search.reduced import Reduced
+
+SPREAD = 1e7  # between the numbers of one row: the inverse of the solver's tolerance
+ROUGH = 1e-8  # a rounding error in a row that approaches that tolerance
 
 
 class Shift:
@@ -56,7 +60,9 @@ class Pool:
     """
 
     unit: Problem  # has the box of t
-    selection: Selection
+    origins: Origins  # of the rows before the triangles
+    mapped: NDArray  # (variables,)
+    uneven: bool  # whether the problem's scales differ so much that linear variables may be mapped too
     table: MonomialTable
     shift: Shift
     shifted: csr_array  # the pattern of the objective and the constraints in t
@@ -74,14 +80,21 @@ def mapped_variables(problem: Reduced) -> NDArray:
     return problem.nonlinear & ~problem.binary[1:]
 
 
-def build_pool(problem: Reduced, open_sides: NDArray) -> Pool:
+def is_uneven(problem: Reduced) -> bool:
+    sizes, indptr = problem.sizes.matrix.data, problem.sizes.matrix.indptr
+    moving = problem.sizes.matrix.indices > 0
+    spread = row_maxima(sizes, indptr)[owners(indptr)][moving] > SPREAD * sizes[moving]
+    return bool(spread.any() or problem.errors()[0][1:].max(initial=0) > ROUGH)
+
+
+def build_pool(problem: Reduced, open_sides: NDArray, uneven: bool) -> Pool:
     """`open_sides` counts, for each mapped variable, the sides of its box that are infinite."""
     mapped, binary = mapped_variables(problem), problem.binary
     lower = np.where((mapped & (open_sides < 2)) | binary[1:], 0.0, -np.inf)
     upper = np.where((mapped & (open_sides < 1)) | binary[1:], 1.0, np.inf)
     unit = problem.problem(lower, upper)
     selection, left, table = _products(unit)
-    shift, rows = Shift(table, mapped), unit.rows.over(table)
+    shift, rows = Shift(table, mapped | (uneven & ~problem.nonlinear)), unit.rows.over(table)
     shifted, from_origin = shift.prepared(rows)
 
     source = selection.factors[selection.base[left.pair], -1]
@@ -102,7 +115,9 @@ def build_pool(problem: Reduced, open_sides: NDArray) -> Pool:
     first_triangle = pool.shape[0] - cuts.shape[0]
     return Pool(
         unit,
-        selection,
+        Origins(unit, selection, left.pair, left.place, np.zeros(0, int), bounds.signature, bounds.starts),
+        mapped,
+        uneven,
         table,
         shift,
         shifted,

@@ -1,20 +1,22 @@
 """The problem that the search works on, and the way back to the user's."""
 
 import math
+import sys
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.intervals import finite_reach
-from rlt.algebra.monomials import MonomialTable
-from rlt.algebra.polynomials import Polynomials, products
-from rlt.algebra.terms import Terms
-from rlt.model.feasibility import FEASIBLE
+from rlt.algebra import terms
+from rlt.algebra.intervals import Interval, finite_reach
+from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.rounding import ROUNDING, above, below, exactly
+from rlt.algebra.terms import Extended, Terms
 from rlt.model.problem import Problem
 from rlt.model.statement import Variable
-from rlt.solvers.safe import ROUNDING
+from rlt.solvers.gate.points import FEASIBLE
 
 # Data typed to ten digits can make redundant equalities contradict each other by this much, relative to their terms.
 # Points there pass the feasibility check, so no node may be dropped for so small a contradiction.
@@ -23,23 +25,33 @@ DATA_PRECISION = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
-    """As a Problem: minimise row 0, with the other rows ≥ 0 or = 0."""
+    """As a Problem: minimise row 0, with the other rows ≥ 0 or = 0. Every step from the user's program is exact."""
 
-    rows: Polynomials
+    exact: list[Terms]
+    rows: Polynomials  # the same, rounded
     equality: NDArray  # (rows,)
-    sizes: Polynomials  # the rows as they would be if nothing had cancelled, which rounding errors are relative to
-    lower: NDArray  # (variables,)
+    lower: NDArray  # (variables,) rounded outwards
     upper: NDArray
     integer: NDArray
     names: list[str]
-    recovery: Polynomials  # each of the user's variables, in these
+    recovery: list[Terms]  # each of the user's variables, in these
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Reduced":
+        lower, upper = (
+            np.array([end(box[side]) for box in problem.exact_box]) for side, end in enumerate((below, above))
+        )
+        recovery: list[Terms] = [{(index,): 1} for index in range(len(lower))]
+        return cls(
+            problem.exact, problem.rows, problem.equality, lower, upper, problem.integer, problem.names, recovery
+        )
 
     @property
     def binary(self) -> NDArray:
         """(variables + 1,) as monomials number their variables."""
         return np.r_[False, self.integer & (self.lower >= 0) & (self.upper <= 1)]
 
-    @property
+    @cached_property
     def nonlinear(self) -> NDArray:
         """(variables,) whether each occurs in a nonlinear monomial."""
         marks = np.zeros(len(self.names) + 1, bool)
@@ -47,76 +59,65 @@ class Reduced:
         marks[batch[(batch > 0).sum(axis=1) > 1]] = True
         return marks[1:]
 
-    def error(self, reach: NDArray | None = None) -> NDArray:
-        """(rows,) the allowance for rounding, ours and the data's, where no variable exceeds its reach."""
+    @cached_property
+    def sizes(self) -> Polynomials:
+        return abs(self.rows)
+
+    @cached_property
+    def underflow(self) -> NDArray:
+        return self.sizes.matrix.sum(axis=1) * sys.float_info.min
+
+    def errors(self, reach: NDArray | None = None) -> tuple[NDArray, NDArray]:
+        """(rows,) the allowances for our rounding and for the data's, where no variable exceeds its reach."""
         sizes = self.sizes.values(finite_reach(self.lower, self.upper) if reach is None else reach)
-        allowance = np.minimum(DATA_PRECISION * sizes, FEASIBLE / 10)
+        allowance = np.fmin(DATA_PRECISION * sizes, FEASIBLE / 10)
         allowance[0] = 0
-        return ROUNDING * sizes + allowance
+        return ROUNDING * sizes + self.underflow, allowance
 
     def problem(self, lower: NDArray, upper: NDArray) -> Problem:
         """The same rows over another box, for choosing and forming products. Only binaries are marked integer."""
-        sides: Any = [[side if math.isfinite(side) else None for side in end.tolist()] for end in (lower, upper)]
+        sides: Any = [
+            [exactly(side) if math.isfinite(side) else None for side in end.tolist()] for end in (lower, upper)
+        ]
         variables = [Variable(*fields) for fields in zip(self.names, *sides, self.binary[1:].tolist(), strict=True)]
-        exact: Any = [self.rows.terms(row) for row in range(len(self.rows))]
-        return Problem(variables, exact, self.equality, [str(row) for row in range(len(self.rows))])
+        problem = Problem(variables, self.exact, self.equality, [str(row) for row in range(len(self.exact))])
+        vars(problem)["rows"] = self.rows
+        return problem
+
+    def having(self, exact: list[Terms], equality: NDArray) -> "Reduced":
+        return replace(self, exact=exact, rows=Polynomials.from_terms(exact, len(self.names)), equality=equality)
 
     def keeping(self, rows: NDArray) -> "Reduced":
-        return replace(self, rows=self.rows[rows], equality=self.equality[rows], sizes=self.sizes[rows])
+        return replace(self, exact=[self.exact[k] for k in rows], rows=self.rows[rows], equality=self.equality[rows])
 
-    def with_rows(self, rows: list[Terms], equality: bool = False) -> "Reduced":
-        if not rows:
-            return self
-        new = Polynomials.from_terms(rows, len(self.names))
-        return replace(
+    def substituted(self, images: dict[int, Terms], without: Any = (), more: Any = ()) -> "Reduced":
+        """With polynomials in the place of some variables, which are removed unless one of those has them.
+
+        The rows numbered in `without` go, and the inequalities in `more` join, first.
+        """
+        rows, back = (
+            np.setdiff1d(np.arange(len(self.exact)), without).astype(int),
+            set().union(*map(terms.variables, images.values())),
+        )
+        kept = [j for j in range(len(self.names)) if j not in images or j in back]
+        number, binaries = {j: place for place, j in enumerate(kept)}, set(np.flatnonzero(self.binary[1:]).tolist())
+
+        def moved(row: Terms) -> Terms:
+            row = terms.squarefree(terms.substitute(row, images), binaries)
+            return row if len(kept) == len(self.names) else {tuple([number[v] for v in m]): c for m, c in row.items()}
+
+        fewer = replace(
             self,
-            rows=Polynomials.stack([self.rows, new]),
-            equality=np.r_[self.equality, np.full(len(rows), equality)],
-            sizes=Polynomials.stack([self.sizes, abs(new)]),
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            integer=self.integer[kept],
+            names=[self.names[j] for j in kept],
+            recovery=list(map(moved, self.recovery)),
         )
-
-    def afresh(self) -> "Reduced":
-        """With these variables as the ones to recover."""
-        count = len(self.names)
-        return replace(self, recovery=Polynomials.linear(np.arange(count) + 1, np.zeros(count), np.ones(count), count))
-
-    def with_binaries(self, count: int) -> "Reduced":
-        """New variables, which occur nowhere yet."""
-        variables = len(self.names) + count
-
-        def widened(rows: Polynomials) -> Polynomials:
-            table = MonomialTable.of([rows.table.monomials], variables)
-            return Polynomials(table, rows.over(table))
-
-        return Reduced(
-            widened(self.rows),
-            self.equality,
-            widened(self.sizes),
-            np.r_[self.lower, np.zeros(count)],
-            np.r_[self.upper, np.ones(count)],
-            np.r_[self.integer, np.ones(count, bool)],
-            self.names + [f"digit {k}" for k in range(count)],
-            widened(self.recovery),
-        )
-
-    def substituted(self, replacements: dict[int, Terms]) -> "Reduced":
-        """With polynomials in the place of some variables. A variable that then occurs nowhere is removed."""
-        count = len(self.names)
-        images: list[Terms] = [{(): 1}, *(replacements.get(index, {(index,): 1}) for index in range(count))]
-        kept = sorted({variable for image in images for monomial in image for variable in monomial})
-        number = {variable: place for place, variable in enumerate(kept)}
-        inner = Polynomials.from_terms(
-            [{tuple(number[v] for v in monomial): value for monomial, value in image.items()} for image in images],
-            len(kept),
-        )
-        lower, upper, binary = self.lower[kept], self.upper[kept], self.binary[np.r_[0, np.array(kept, int) + 1]]
-        sizes = _composed(self.sizes, abs(inner), binary)
-        rows, recovery = (_composed(outer, inner, binary) for outer in (self.rows, self.recovery))
-        return Reduced(
-            rows, self.equality, sizes, lower, upper, self.integer[kept], [self.names[k] for k in kept], recovery
-        )
+        exact = [*(self.exact[row] for row in rows), *more]
+        return fewer.having(list(map(moved, exact)), np.r_[self.equality[rows], np.zeros(len(more), bool)])
 
 
-def _composed(outer: Polynomials, inner: Polynomials, binary: NDArray) -> Polynomials:
-    outer = Polynomials.stack([outer])
-    return Polynomials.stack([outer.compose(products(inner, outer.table.monomials, binary))])
+def exact_box(box: Interval) -> list[tuple[Extended, Extended]]:
+    ends = ([exactly(end) if math.isfinite(end) else end for end in side.tolist()] for side in box)
+    return list(zip(*ends, strict=True))

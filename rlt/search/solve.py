@@ -1,121 +1,152 @@
 """From a program to its global optimum."""
 
 import math
-import numbers
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from threadpoolctl import threadpool_limits
+import numpy as np
+from numpy.typing import NDArray
 
-from rlt.errors import RLTError
-from rlt.model.program import Program, program_of
-from rlt.relaxation.relax import require_program
-from rlt.search import executors, verdict
+from rlt.algebra.text import listing
+from rlt.model.problem import Problem, problem_of
+from rlt.model.statement import Statement
+from rlt.search import executors
 from rlt.search.entry import enter
 from rlt.search.enumeration import best_assignment, enumeration_cost
 from rlt.search.handoff import exact_form, solve_as_milp
 from rlt.search.incumbent import Incumbent, gap_floor
-from rlt.search.nodes import ROOT_ENUMERATION, Node, Processor
+from rlt.search.nodes import ROOT_ENUMERATION, Processor
 from rlt.search.parallel import Coordinator
 from rlt.search.presolve import Infeasible, presolve
-from rlt.search.solution import Solution
-from rlt.search.tree import Frontier, explore
-from rlt.solvers.clock import Clock, non_negative, running
+from rlt.search.tree import Node
+from rlt.search.unbounded import escaping
+from rlt.search.verdict import NO_POINT, Verdict, concluded
+from rlt.solvers.clock import Clock
+from rlt.solvers.gate import claims
+from rlt.solvers.gate.claims import Fact
+from rlt.solvers.milp import Status
 
-Progress = Callable[[float, float | None, int], None]  # the bound, the best objective, and the nodes so far
-Report = Callable[[float, int], None]
+Progress = Callable[[Verdict], None]  # what the search would say if it stopped now
 
 ALONE = 3e5  # work done before workers are called on: a search shorter than their start does not need them
-MOST_WORKERS = 4096
 
 
-def solve(
-    program: Program,
-    gap: float = 1e-4,
-    time_limit: float | None = None,
-    workers: int = 1,
-    executor: Executor | None = None,
-    *,
-    progress: Progress | None = None,
-) -> Solution:
-    """Search by branch and bound until the best point is proved within a relative `gap` of the optimum.
-
-    At the time limit, or at Ctrl-C, the solution holds the best point and bound so far. `workers` processes search in
-    parallel; with an `executor`, its workers do. `progress(bound, objective, nodes)` is called as the search goes.
-    """
-    require_program(program)
-    gap, workers = non_negative("gap", gap), _checked_workers(workers, executor)
-    with running(time_limit) as clock, threadpool_limits(1):
-        return _solve(program, gap, clock, workers, executor, progress)
+@dataclass(frozen=True, eq=False)
+class Settings:
+    gap: float
+    rigorous: bool = False
+    workers: int = 1
+    executor: Executor | None = None
+    start: NDArray | None = None  # of the user's variables, with NaN where it has no value
 
 
-def _solve(
-    program: Program, gap: float, clock: Clock, workers: int, executor: Executor | None, progress: Progress | None
-) -> Solution:
-    problem = program._problem
+def solve(statement: Statement, problem: Problem, settings: Settings, clock: Clock, progress: Progress) -> Verdict:
     try:
         if problem.contradiction:
             raise Infeasible
-        incumbent = Incumbent(problem, presolve(enter(program), clock), min(gap, 1.0), gap_floor(problem))
+        reduced = presolve(enter(statement, problem), clock)
     except Infeasible:
-        return verdict.infeasible(program, 0)
-
-    def report(bound: float, nodes: int) -> None:
-        if progress is not None:
-            best, sign = incumbent.objective, problem.sign
-            bound = min(bound, best, processor.leftover.closed, processor.leftover.stuck)
-            progress(sign * bound, sign * best if best < math.inf else None, nodes)
-
-    processor = Processor(incumbent, clock)
-    frontier = Frontier([_root(processor, report)])
-    nodes = _search(frontier, processor, workers, executor, report)
-    if processor.leftover.has_ray and incumbent.point is None and program._statement.objective:
-        feasibility = _solve(program_of(replace(program._statement, objective={})), gap, clock, 1, None, None)
-        return verdict.of_ray(program, feasibility, processor, nodes)
-    if incumbent.point is not None and not clock.expired and not incumbent.problem.integer.all():
-        processor.heuristics.polish(incumbent.point, incumbent.problem.lower, incumbent.problem.upper)
-    return verdict.of_search(program, processor, frontier.bound, nodes)
+        return Verdict(Status.INFEASIBLE, math.inf, message=problem.contradiction or NO_POINT)
+    run = _Run(Incumbent(problem, reduced, min(settings.gap, 1.0), gap_floor(problem)), settings, clock, progress)
+    if settings.start is not None:
+        run.heuristics.start_from(settings.start)
+    run.begin()
+    run.explore()
+    if run.bound == -math.inf and run.incumbent.objective == math.inf and statement.objective and not clock.expired:
+        flat = replace(statement, objective={})
+        feasibility = solve(flat, problem_of(flat), Settings(settings.gap, settings.rigorous), clock, lambda _: None)
+        if feasibility.status == Status.INFEASIBLE:
+            return replace(feasibility, nodes=run.search.nodes + feasibility.nodes)
+        if feasibility.point is not None:
+            run.heuristics.start_from(feasibility.point)
+    return run.finish()
 
 
-def _root(processor: Processor, report: Report) -> Node:
-    problem = processor.problem
-    bound = processor.propagator.least_objective(problem.lower, problem.upper)
-    if processor.clock.expired or enumeration_cost(problem, problem.lower, problem.upper) <= ROOT_ENUMERATION:
-        return Node(bound, problem.lower, problem.upper)
-    if (settled := best_assignment(problem)) is not None:
-        if settled[1] is not None:
-            processor.incumbent.offer(settled[1])
-        return Node(settled[0], problem.lower, problem.upper)
-    if problem.nonlinear.any():
-        processor.heuristics.begin()
-    if not processor.clock.expired and (exact := exact_form(problem)) is not None:
-        bound = max(bound, solve_as_milp(exact, processor.heuristics, lambda proved: report(max(bound, proved), 0)))
-    return Node(bound, problem.lower, problem.upper)
+class _Run:
+    def __init__(self, incumbent: Incumbent, settings: Settings, clock: Clock, progress: Progress) -> None:
+        self.incumbent, self.settings, self.clock, self.progress = incumbent, settings, clock, progress
+        self.processor, self.problem = Processor(incumbent, clock), incumbent.problem
+        self.search, self.heuristics = self.processor.search, self.processor.heuristics
+        self.milp = Fact(Status.STALLED, -math.inf)  # what the hand-off says
+        self.ray: list[int] = []
 
+    @property
+    def bound(self) -> float:
+        return max(self.search.bound, self._trusted)
 
-def _search(frontier: Frontier, processor: Processor, workers: int, executor: Executor | None, report: Report) -> int:
-    alone = workers == 1 and executor is None
+    def begin(self) -> None:
+        problem, box = self.problem, (self.problem.lower, self.problem.upper)
+        bound = self.processor.propagator.least_objective(*box)
+        if not self.clock.expired and enumeration_cost(problem, *box) > ROOT_ENUMERATION:
+            if (settled := best_assignment(problem)) is not None:
+                bound = max(bound, settled[0])
+                if settled[1] is not None:
+                    self.incumbent.offer(settled[1])
+            else:
+                self._hand_off(bound)
+        self.search.frontier.extend([Node(max(bound, self.milp.bound if self.milp.checked else bound), *box)])
 
-    def go_on(nodes: int) -> bool:
-        report(frontier.bound, nodes)
-        return alone or processor.experience.work < ALONE or len(frontier) < 2
+    def explore(self) -> None:
+        search, settings = self.search, self.settings
+        alone = settings.workers == 1 and settings.executor is None
 
-    nodes = explore(frontier, processor, go_on)
-    if alone or processor.clock.expired or frontier.bound >= processor.incumbent.cutoff:
-        return nodes
-    with executors.processes(workers) if executor is None else nullcontext(lambda: executor) as pool:
-        return nodes + Coordinator(processor, frontier, pool, workers).run(
-            lambda bound, more: report(bound, nodes + more)
-        )
+        def go_on(bound: float) -> bool:
+            self._report(bound)
+            if bound == -math.inf and search.nodes.bit_count() == 1 and self._is_unbounded():
+                return False
+            return self._trusted < self.incumbent.cutoff and not search.stagnates(bound)
 
+        def is_short() -> bool:
+            return alone or search.experience.work < ALONE or len(search.frontier) < 2
 
-def _checked_workers(workers: object, executor: object) -> int:
-    if isinstance(workers, bool) or not isinstance(workers, numbers.Integral) or not 1 <= int(workers) <= MOST_WORKERS:
-        raise RLTError(f"workers must be a whole number from 1 to {MOST_WORKERS}, not {workers!r}.")
-    if executor is None:
-        return int(workers)
-    if not isinstance(executor, Executor):
-        raise RLTError("executor must be a concurrent.futures.Executor. A Dask client gives one by get_executor().")
-    return int(workers) if int(workers) > 1 else executors.capacity(executor)
+        search.explore(lambda: is_short() and go_on(search.bound))
+        if not search.is_over and not is_short():
+            executor = settings.executor
+            with executors.processes(settings.workers) if executor is None else nullcontext(lambda: executor) as pool:
+                Coordinator(self.processor, pool, settings.workers).run(go_on)
+
+    def finish(self) -> Verdict:
+        incumbent, problem = self.incumbent, self.problem
+        if incumbent.point is not None and not self.clock.expired and not problem.integer.all() and not self.ray:
+            self.heuristics.polish(incumbent.point, problem.lower, problem.upper)
+        if self._trusted < incumbent.cutoff and not self.milp.checked:  # that point may have contradicted the solver
+            self.explore()
+        endless = np.flatnonzero(np.isinf(problem.upper - problem.lower) & (self.bound == -math.inf)).tolist()
+        names = [problem.names[variable] for variable in sorted(self.search.leftover.open_sides) or endless]
+        verdict = self._verdict(self.search.bound, names)
+        if self.bound == -math.inf and self._is_unbounded():
+            names = [problem.names[variable] for variable in self.ray]
+            message = f"the objective improves without end, for want of bounds on {listing(names)}."
+            return replace(verdict, status=Status.UNBOUNDED, message=message, unbounded=names)
+        return verdict
+
+    @property
+    def _trusted(self) -> float:
+        return -math.inf if claims.is_contradicted(self.milp.bound, self.incumbent.objective) else self.milp.bound
+
+    def _hand_off(self, least: float) -> None:
+        def report(fact: Fact) -> None:
+            self.milp = fact
+            self._report(least)
+
+        if self.problem.nonlinear.any():
+            self._report(least)
+            self.heuristics.begin()
+        if not self.clock.expired and (exact := exact_form(self.problem)) is not None:
+            self.milp = solve_as_milp(exact, self.heuristics, self.settings.rigorous, report)
+
+    def _is_unbounded(self) -> bool:
+        if not self.ray and self.incumbent.point is not None:
+            self.ray = escaping(self.problem, self.incumbent.point, self.clock)
+        return bool(self.ray)
+
+    def _report(self, bound: float) -> None:
+        self.progress(self._verdict(bound, []))
+
+    def _verdict(self, bound: float, names: list[str]) -> Verdict:
+        """The solver's word is used only where our own bound falls short."""
+        needed = bound < min(self._trusted, self.incumbent.cutoff)
+        bound = self._trusted if needed else bound
+        return concluded(self.incumbent, bound, self.search.nodes, self.clock, names, self.milp.checked or not needed)

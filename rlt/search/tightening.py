@@ -8,33 +8,33 @@ from numpy.typing import NDArray
 
 from rlt.algebra.intervals import Interval
 from rlt.algebra.rows import Rows
-from rlt.search.node_lp import NodeLp, Relaxed
+from rlt.search.node_lp import NodeLp
 from rlt.solvers.clock import Clock
-from rlt.solvers.highs import Model
-from rlt.solvers.safe import safe_bound
+from rlt.solvers.gate import claims
+from rlt.solvers.gate.claims import Fact
 
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
 AT_BOUND = 1e-3  # of the range: a variable seen this close to a bound cannot have it improved by much
 SAFETY = 1e-12
 
 
-def by_reduced_costs(lp: NodeLp, relaxed: Relaxed, cutoff: float, lower: NDArray, upper: NDArray) -> Interval:
+def by_reduced_costs(lp: NodeLp, fact: Fact, cutoff: float, lower: NDArray, upper: NDArray) -> Interval:
     """Leaving a bound costs at least the reduced cost a unit, and there is only the gap to spend."""
-    room = cutoff - relaxed.bound
-    if relaxed.reduced is None or not math.isfinite(room):
+    room = cutoff - fact.bound
+    if fact.reduced is None or not math.isfinite(room):
         return lower, upper
     columns = slice(1, len(lower) + 1)
-    reduced, low, high = relaxed.reduced[columns], lp.col_lower[columns], lp.col_upper[columns]
+    reduced, low, high = fact.reduced[columns], lp.col_lower[columns], lp.col_upper[columns]
     reach = room / np.maximum(abs(reduced), 1e-9 * room + 1e-300)
     rising, falling = (reduced > 1e-9 * room) & (low > -np.inf), (reduced < -1e-9 * room) & (high < np.inf)
     return _in_box(lp, np.where(falling, high - reach, -np.inf), np.where(rising, low + reach, np.inf), lower, upper)
 
 
 def by_optimisation(
-    lp: NodeLp, relaxed: Relaxed, cutoff: float, box: Interval, variables: NDArray, work: float, clock: Clock
+    lp: NodeLp, fact: Fact, cutoff: float, box: Interval, variables: NDArray, work: float, clock: Clock
 ) -> Interval | None:
     """Minimise and maximise each variable over the LP, with its objective at most the cutoff. It uses up the LP."""
-    assert relaxed.y is not None
+    assert fact.y is not None
     columns, every = variables + 1, np.arange(len(lp.c))
     if math.isfinite(cutoff) and lp.c.any():
         row = -lp.c
@@ -43,9 +43,8 @@ def by_optimisation(
     low, high = lp.col_lower, lp.col_upper
     near = AT_BOUND * np.minimum(high - low, 1)[columns]
     wanted = np.ones((2, len(columns)), bool)
-    y, end = relaxed.y, lp.work + work
-    lp.highs.setOptionValue("simplex_strategy", PRIMAL)
-    lp.highs.setOptionValue("objective_bound", math.inf)
+    y, end = fact.y, lp.work + work
+    lp.highs.set(simplex_strategy=PRIMAL, objective_bound=math.inf)
     while lp.work < end and not clock.expired:
         distance = np.array([y[columns] - low[columns], high[columns] - y[columns]])
         wanted &= distance > near
@@ -56,20 +55,22 @@ def by_optimisation(
         wanted[side, place] = False
         c = np.zeros(len(lp.c))
         c[columns[place]] = -1.0 if side else 1.0
-        lp.highs.changeColsCost(len(c), every, c)
-        if lp.run(clock) == Model.kOptimal:
-            solution = lp.highs.getSolution()
-            y = np.array(solution.col_value)
-            value = safe_bound(replace(lp.model, c=c), np.array(solution.row_dual), (low, high)).value
+        lp.highs.set_costs(c)
+        found = claims.judge(lp.run(clock), replace(lp.model, c=c), lp.evidence(c), clock, -math.inf)
+        if found.bound == math.inf:
+            low[0] = math.inf
+            break
+        if found.y is not None:
+            y, value = found.y, found.bound
             column = columns[place]
             if side:
                 high[column] = min(high[column], -value)
             else:
                 low[column] = max(low[column], value)
-    lp.highs.setOptionValue("simplex_strategy", DUAL)
+    lp.highs.set(simplex_strategy=DUAL)
     count = len(box[0])
     lower, upper = _in_box(lp, low[1 : count + 1], high[1 : count + 1], *box)
-    return None if (lower > upper).any() else (lower, upper)
+    return None if (lower > upper).any() or low[0] == math.inf else (lower, upper)
 
 
 def _in_box(lp: NodeLp, low: NDArray, high: NDArray, lower: NDArray, upper: NDArray) -> Interval:

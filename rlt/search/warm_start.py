@@ -3,12 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import highspy
 from numpy.typing import NDArray
 
 from rlt.algebra.rows import Rows
-
-STATUSES = [highspy.HighsBasisStatus(code) for code in range(5)]
+from rlt.solvers import highs
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +22,7 @@ class WarmStart:
     def __getstate__(self) -> dict[str, Any]:
         if isinstance(self.basis, tuple):
             return self.__dict__
-        codes = tuple(bytes(map(int, statuses)) for statuses in (self.basis.col_status, self.basis.row_status))
-        return replace(self, basis=codes).__dict__
+        return replace(self, basis=highs.packed(self.basis)).__dict__
 
     def highs_basis(self) -> Any:
-        if not isinstance(self.basis, tuple):
-            return self.basis
-        basis = highspy.HighsBasis()
-        basis.col_status, basis.row_status = ([STATUSES[code] for code in codes] for codes in self.basis)
-        basis.valid, basis.alien = True, False
-        return basis
+        return highs.unpacked(self.basis) if isinstance(self.basis, tuple) else self.basis

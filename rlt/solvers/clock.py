@@ -18,10 +18,11 @@ from rlt.solvers.milp import Status
 class Clock:
     deadline: float = math.inf  # on time.monotonic()
     interrupted: bool = False
+    abandoned: bool = False  # the caller has its answer already, so the work must leave no trace
 
     @property
     def left(self) -> float:
-        return 0.0 if self.interrupted else max(self.deadline - time.monotonic(), 0.0)
+        return 0.0 if self.interrupted or self.abandoned else max(self.deadline - time.monotonic(), 0.0)
 
     @property
     def expired(self) -> bool:
@@ -31,6 +32,9 @@ class Clock:
     def status(self) -> Status:
         """The reason for stopping early."""
         return Status.INTERRUPTED if self.interrupted else Status.TIME_LIMIT
+
+    def is_running(self) -> bool:
+        return not self.expired
 
     @contextmanager
     def within(self, seconds: float) -> Iterator[None]:

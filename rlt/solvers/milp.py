@@ -21,7 +21,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     TIME_LIMIT = "time_limit"
     INTERRUPTED = "interrupted"
-    STALLED = "stalled"  # only of a search, which rounding keeps from closing its gap
+    STALLED = "stalled"  # it ended with less proved than was asked for
 
     def __repr__(self) -> str:
         return repr(self.value)
@@ -55,11 +55,11 @@ class Milp:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """A solver's answer to a minimisation, in its own tolerances. Values include the offset."""
+class Claim:
+    """A solver's answer to a minimisation, in its own tolerances. Only the gate reads its status and its bound."""
 
-    status: Status
-    bound: float  # the solver's dual bound, never its incumbent; -inf where it has none
+    status: Status  # STALLED where the solver failed, or stopped at a limit other than time
+    bound: float = -np.inf  # the solver's dual bound, never its incumbent. It includes the offset
     y: NDArray | None = None  # (columns,) the best solution
     duals: NDArray | None = None  # (rows,) of an LP: positive on a lower side. If infeasible, a Farkas ray
     earlier: tuple[NDArray, ...] = ()  # the solutions that a MILP's best one improved on, latest first

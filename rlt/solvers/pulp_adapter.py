@@ -9,7 +9,7 @@ import pulp
 
 from rlt.errors import RLTError
 from rlt.formats.linear_model import LinearModel
-from rlt.solvers.milp import Milp, Outcome, Status
+from rlt.solvers.milp import Claim, Milp, Status
 from rlt.solvers.pulp_problem import problem_of
 from rlt.solvers.pulp_runs import Installed, find_solver, run
 
@@ -21,7 +21,7 @@ def to_pulp(milp: Milp, column_names: Sequence[str], row_names: Sequence[str], n
     return problem_of(LinearModel.of(milp, column_names, row_names).split(), name)[0]
 
 
-def solve(milp: Milp, solver: str, time_limit: float | None, gap: float) -> Outcome:
+def solve(milp: Milp, solver: str, time_limit: float | None, gap: float) -> Claim:
     """Minimise with the named solver."""
     installed = find_solver(solver)
     deadline = None if time_limit is None else time.monotonic() + time_limit
@@ -30,13 +30,13 @@ def solve(milp: Milp, solver: str, time_limit: float | None, gap: float) -> Outc
         if outcome is None or outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             outcome = _diagnose(milp, installed, deadline, outcome)
     except KeyboardInterrupt:
-        return Outcome(Status.INTERRUPTED, -np.inf)
+        return Claim(Status.INTERRUPTED, -np.inf)
     if outcome is None:
         raise RLTError(f'the solver "{solver}" stopped without an answer. Try the default solver, highs.')
     return outcome
 
 
-def _diagnose(milp: Milp, solver: Installed, deadline: float | None, claim: Outcome | None) -> Outcome | None:
+def _diagnose(milp: Milp, solver: Installed, deadline: float | None, claim: Claim | None) -> Claim | None:
     """Tell infeasible from unbounded, which solvers confuse: look for a point, and then for a ray of descent."""
     point = run(replace(milp, c=np.zeros_like(milp.c), offset=0.0), solver, deadline, 0)
     if point is None and milp.integrality.any():  # GLPK gives no verdict on a MILP whose LP has no point
@@ -46,10 +46,10 @@ def _diagnose(milp: Milp, solver: Installed, deadline: float | None, claim: Outc
         return point
     ray = run(milp.directions(), solver, deadline, 0) if point.status == Status.OPTIMAL else point
     if ray is not None and ray.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
-        return Outcome(ray.status, -np.inf)
+        return Claim(ray.status, -np.inf)
     descends = (
         ray is not None and ray.status == Status.OPTIMAL and ray.bound < -MIN_DESCENT * np.abs(milp.c).max(initial=0)
     )
     if descends or (claim is not None and claim.status == Status.UNBOUNDED):
-        return Outcome(Status.UNBOUNDED, -np.inf)
+        return Claim(Status.UNBOUNDED, -np.inf)
     return None

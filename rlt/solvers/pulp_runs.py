@@ -15,7 +15,7 @@ import pulp
 from rlt.errors import RLTError
 from rlt.formats.linear_model import LinearModel
 from rlt.solvers import pulp_verdicts
-from rlt.solvers.milp import Milp, Outcome, Status
+from rlt.solvers.milp import Claim, Milp, Status
 from rlt.solvers.pulp_problem import problem_of
 
 CUSTOMARY_GAP = 1e-4  # where a solver stops if PuLP has no way to tell it otherwise
@@ -63,7 +63,7 @@ def _installed(name: str) -> Installed | None:
     return Installed(name, type(solver))
 
 
-def run(milp: Milp, solver: Installed, deadline: float | None, gap: float) -> Outcome | None:
+def run(milp: Milp, solver: Installed, deadline: float | None, gap: float) -> Claim | None:
     """What one run proves, or None if it ends without a verdict."""
     rows, columns = milp.A.shape
     named = LinearModel.of(milp, [f"y{j}" for j in range(columns)], [f"r{i}" for i in range(rows)])
@@ -71,7 +71,7 @@ def run(milp: Milp, solver: Installed, deadline: float | None, gap: float) -> Ou
     problem, variables, constraints = problem_of(model, "relaxation")
     seconds = None if deadline is None or deadline == math.inf else deadline - time.monotonic()
     if seconds is not None and seconds <= 0:
-        return Outcome(Status.TIME_LIMIT, -np.inf)
+        return Claim(Status.TIME_LIMIT, -np.inf)
     verdict = _verdict(problem, solver, seconds, gap, bool(milp.integrality.any()))
     if verdict.status is None:
         return None
@@ -82,7 +82,7 @@ def run(milp: Milp, solver: Installed, deadline: float | None, gap: float) -> Ou
     prices = [constraint.pi for constraint in constraints]
     if verdict.status == Status.OPTIMAL and not milp.integrality.any() and None not in prices:
         duals = np.bincount(model.origins + 1, np.array(prices, dtype=float), minlength=rows + 1)[1:]
-    return Outcome(verdict.status, verdict.bound, y, duals)
+    return Claim(verdict.status, verdict.bound, y, duals)
 
 
 def _verdict(

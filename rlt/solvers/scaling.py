@@ -7,21 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from rlt.algebra.ragged import row_maxima
-from rlt.solvers.milp import Milp, Outcome
+from rlt.algebra.intervals import Interval
+from rlt.algebra.ragged import owners, row_maxima
+from rlt.solvers.milp import Claim, Milp
 
 # The largest coefficient is brought into this range and otherwise left alone, as is the meaning of a tolerance on it.
 ROW_RANGE, COST_RANGE = (2.0**-2, 2.0**12), (1.0, 2.0**20)
+BALANCING_PASSES = 8
 
 
 def cost_scale(c: NDArray) -> float:
-    size = float(abs(c).max(initial=0)) or COST_RANGE[0]
-    return 2.0 ** round(math.log2(min(max(size, COST_RANGE[0]), COST_RANGE[1]) / max(size, 1e-200)))
+    size = min(max(float(abs(c).max(initial=0)) or COST_RANGE[0], 1e-200), 1e308)
+    return 2.0 ** round(math.log2(min(max(size, COST_RANGE[0]), COST_RANGE[1]) / size)) if size > 0 else 1.0
 
 
 def into_range(sizes: NDArray, limits: tuple[float, float]) -> NDArray:
     """The powers of two that bring each size about within the limits."""
-    sizes = np.where(sizes > 0, sizes, limits[0])
+    sizes = np.where((sizes > 0) & (sizes < np.inf), np.maximum(sizes, 1e-300), limits[0])
     return 2.0 ** np.round(np.log2(np.clip(sizes, *limits) / sizes))
 
 
@@ -32,9 +34,36 @@ class Scaling:
     cost: float
 
     @classmethod
-    def of(cls, milp: Milp, columns: NDArray) -> "Scaling":
-        sizes = abs(milp.A.data) if (columns == 1).all() else abs(milp.A.data) / columns[milp.A.indices]
+    def of(cls, milp: Milp, columns: NDArray | None = None) -> "Scaling":
+        sizes = abs(milp.A.data) if columns is None else abs(milp.A.data) / columns[milp.A.indices]
+        columns = np.ones(len(milp.c)) if columns is None else columns
         return cls(into_range(row_maxima(sizes, milp.A.indptr), ROW_RANGE), columns, cost_scale(milp.c / columns))
+
+    @classmethod
+    def by_ranges(cls, milp: Milp, ranges: Interval) -> "Scaling":
+        """Each column that has a range reaches about 1."""
+        return cls.of(milp, into_range(np.maximum(-ranges[0], ranges[1]), (1.0, 1.0)))
+
+    @classmethod
+    def balanced(cls, milp: Milp) -> "Scaling":
+        """With the geometric mean of each row and column at about 1, the costs and the sides among them."""
+        (height, width), sides = milp.A.shape, np.where(np.isfinite(milp.row_lower), milp.row_lower, milp.row_upper)
+        row = np.r_[owners(milp.A.indptr), np.full(width, height), np.arange(height)]
+        column = np.r_[milp.A.indices, np.arange(width), np.full(height, width)]
+        sizes = abs(np.r_[milp.A.data, milp.c, sides])
+        kept = (sizes > 0) & (sizes < np.inf)
+        row, column, logs, across = row[kept], column[kept], np.log2(sizes[kept]), np.zeros(width + 1)
+        for _ in range(BALANCING_PASSES):
+            down = np.bincount(row, logs - across[column], height + 1) / np.maximum(
+                np.bincount(row, None, height + 1), 1
+            )
+            across = np.bincount(column, logs - down[row], width + 1) / np.maximum(
+                np.bincount(column, None, width + 1), 1
+            )
+        rows, columns = (
+            2.0 ** np.round(np.clip(logs, -300, 300)) for logs in (-down - across[-1], across - across[-1])
+        )
+        return cls(rows[:-1], columns[:-1], rows[-1])
 
     def apply(self, milp: Milp) -> Milp:
         data = milp.A.data
@@ -51,16 +80,12 @@ class Scaling:
             col_upper=milp.col_upper * self.columns,
         )
 
-    def ranges(self, ranges: tuple[NDArray, NDArray]) -> tuple[NDArray, NDArray]:
+    def ranges(self, ranges: Interval) -> Interval:
         return ranges[0] * self.columns, ranges[1] * self.columns
 
-    def undo(self, outcome: Outcome) -> Outcome:
-        y = None if outcome.y is None else outcome.y / self.columns
-        duals = None if outcome.duals is None else outcome.duals * self.rows / self.cost
-        return Outcome(
-            outcome.status,
-            outcome.bound / self.cost,
-            y,
-            duals,
-            tuple(other / self.columns for other in outcome.earlier),
+    def undo(self, claim: Claim) -> Claim:
+        y = None if claim.y is None else claim.y / self.columns
+        duals = None if claim.duals is None else claim.duals * self.rows / self.cost
+        return Claim(
+            claim.status, claim.bound / self.cost, y, duals, tuple(other / self.columns for other in claim.earlier)
         )

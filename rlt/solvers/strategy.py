@@ -1,63 +1,84 @@
-"""Which of HiGHS's algorithms to run on an LP.
+"""Which of HiGHS's algorithms to run on an LP, and in which scaling, until the gate confirms an answer.
 
-Relaxations are highly degenerate, which is slow for the simplex and harmless to the other methods. A safe bound needs
-only multipliers, so an approximate method is good enough whenever its own multipliers bear its value out.
+Relaxations are highly degenerate, which is slow for the simplex and harmless to the other methods. A bound needs only
+multipliers, so an approximate method is good enough whenever its own multipliers bear its value out.
 """
 
-import math
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse import eye_array, hstack
 
 from rlt.algebra.intervals import Interval
 from rlt.solvers import highs
 from rlt.solvers.clock import Clock
-from rlt.solvers.milp import Milp, Outcome, Status
-from rlt.solvers.safe import safe_bound
+from rlt.solvers.milp import Claim, Milp, Status
+from rlt.solvers.scaling import Scaling
 
-AGREEMENT = 3e-7  # relative: a safe bound this close to the LP's value is that value
 SIMPLEX_NONZEROS = 5_000  # up to here the simplex is as fast as any
 VERTEX_NONZEROS = 50_000  # up to here a vertex, which is more often an exact point, is worth its time
+RETRIED_NONZEROS = 100_000  # a larger LP gets only one second try
 BRIEF_NONZEROS = 300_000  # the faster first-order solver cannot be interrupted, so it gets only brief runs
 FIRST_ORDER_ITERATIONS = 2_000  # enough where the method suits; where it does not, this costs a fraction of the next
+CYCLING = 20  # iterations for each row and column, past which a second try is stuck
 
-# For further tries, after a failure or an answer that its own multipliers do not bear out.
-TIGHT = {"presolve": "off", "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-10}
-SECOND_TRIES: list[dict[str, Any]] = [
-    {"solver": "simplex", **TIGHT},
-    {"solver": "ipm", "presolve": "off"},
-    {"solver": "simplex", "simplex_strategy": 4, "presolve": "off"},
-]
+TIGHT = {
+    "solver": "simplex",
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-10,
+}
+INTERIOR = {"solver": "ipm", "presolve": "off", "ipm_iteration_limit": 300}
 
 
-def solve_lp(milp: Milp, implied: Interval, clock: Clock, progress: highs.Progress) -> Outcome:
-    """`implied` are column bounds that the rows imply."""
-    if milp.A.nnz <= SIMPLEX_NONZEROS:
-        return highs.solve(milp, clock, 0, progress, solver="simplex")
-    if milp.A.nnz <= VERTEX_NONZEROS or not np.isfinite(implied).all():
-        return highs.solve(milp, clock, 0, progress, solver="ipm")
-    best = Outcome(clock.status, -math.inf)
+def claims(
+    milp: Milp, implied: Interval, ranges: Callable[[], Interval], clock: Clock, tick: highs.Progress
+) -> Iterator[Claim]:
+    """One answer after another. The rows imply the column bounds `implied`, and the program implies `ranges()`."""
 
-    def report(*_: object) -> None:
-        progress(best.bound, None)
+    def run(model: Milp, scaling: Scaling, **options: Any) -> Claim:
+        return scaling.undo(highs.solve(scaling.apply(model), clock, tick, **options))
 
-    boxed = replace(milp, col_lower=implied[0], col_upper=implied[1])
-    first_order: dict[str, Any] = {
-        "solver": "hipdlp" if milp.A.nnz > BRIEF_NONZEROS else "pdlp",
-        "pdlp_iteration_limit": FIRST_ORDER_ITERATIONS,
-        "kkt_tolerance": 1e-8,
-    }
-    interior: dict[str, Any] = {"solver": "ipm", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10}
-    for model, options in ((boxed, first_order), (milp, interior)):
-        with suppress(highs.Failure):
-            outcome = highs.solve(model, clock, 0, report, presolve="off", **options)
-            proved = -math.inf if outcome.duals is None else safe_bound(milp, outcome.duals, implied).value
-            if outcome.status == Status.OPTIMAL and proved >= outcome.bound - AGREEMENT * max(abs(proved), 1):
-                return outcome
-            best = Outcome(best.status, proved, duals=outcome.duals) if proved > best.bound else best
-        if clock.expired:
-            return replace(best, status=clock.status)
-    outcome = highs.solve(milp, clock, 0, report, solver="ipm")
-    return replace(best, status=outcome.status) if outcome.status == clock.status else outcome
+    plain, size = Scaling.of(milp), milp.A.nnz
+    if size > VERTEX_NONZEROS and np.isfinite(implied).all():
+        boxed, method = (
+            replace(milp, col_lower=implied[0], col_upper=implied[1]),
+            "hipdlp" if size > BRIEF_NONZEROS else "pdlp",
+        )
+        yield run(
+            boxed, plain, solver=method, presolve="off", pdlp_iteration_limit=FIRST_ORDER_ITERATIONS, kkt_tolerance=1e-8
+        )
+        yield run(milp, plain, **INTERIOR, run_crossover="off", ipm_optimality_tolerance=1e-10)
+    yield (
+        run(milp, plain, solver="simplex")
+        if size <= SIMPLEX_NONZEROS
+        else run(milp, plain, **INTERIOR | {"presolve": "choose"})
+    )
+    limit: dict[str, Any] = {"simplex_iteration_limit": CYCLING * sum(milp.A.shape) + 1000}
+    yield run(milp, plain, **TIGHT, **limit)
+    if size <= RETRIED_NONZEROS:
+        by_ranges = Scaling.by_ranges(milp, box := ranges())
+        yield run(milp, by_ranges, **TIGHT, **limit)
+        yield run(milp, Scaling.balanced(milp), **TIGHT, **limit)
+        yield run(milp, plain, **INTERIOR, **limit)
+        yield run(
+            replace(milp, col_lower=box[0], col_upper=box[1]), by_ranges, solver="simplex", presolve="off", **limit
+        )
+
+
+def least_violation(milp: Milp, clock: Clock) -> Claim:
+    """Infeasibility, with multipliers for a solver that gave none: those of the least total violation of the rows."""
+    scaling, slack, count = Scaling.of(milp), eye_array(milp.A.shape[0]), 2 * milp.A.shape[0]
+    milp = scaling.apply(milp)
+    elastic = replace(
+        milp,
+        A=hstack([milp.A, slack, -slack], format="csr"),
+        c=np.r_[np.zeros_like(milp.c), np.ones(count)],
+        col_lower=np.r_[milp.col_lower, np.zeros(count)],
+        col_upper=np.r_[milp.col_upper, np.full(count, np.inf)],
+        integrality=np.zeros(len(milp.c) + count, np.uint8),
+    )
+    duals = highs.solve(elastic, clock, solver="simplex").duals
+    return Claim(Status.INFEASIBLE, np.inf, duals=None if duals is None else duals * scaling.rows)

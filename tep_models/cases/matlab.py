@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from _rlt_io.files import decode, read_bytes
 from rlt import RLTError
+from rlt.io.files import decode, read_bytes
 
 _STRING = r"'[^'\n]*'|\"[^\"\n]*\""
 _COMMENT = re.compile(rf"({_STRING})|^[ \t]*%\{{[ \t]*$(?s:.*?)^[ \t]*%\}}[ \t]*$|[%#].*", re.MULTILINE)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from _rlt_io.files import decode, read_bytes
 from rlt import RLTError
+from rlt.io.files import decode, read_bytes
 from tep_models.cases.numerals import decimal_marks, read_number
 
 DELIMITERS = ",;\t|"

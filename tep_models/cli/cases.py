@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from _rlt_io.terminal import print_json
+from rlt.io.terminal import print_json
 from tep_models.cases.bundled import bundled_names, read_bundled
 from tep_models.cli import options
 from tep_models.cli.text import echo_table

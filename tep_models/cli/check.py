@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import tep_models
-from _rlt_io.terminal import INTERRUPTED, print_json
+from rlt.io.terminal import INTERRUPTED, print_json
 from tep_models.cli import options
 from tep_models.cli.text import cost_text, echo_notes, echo_table, echo_verdict, heading
 from tep_models.naming import named, parse_build, spell

@@ -2,8 +2,8 @@
 
 import click
 
-from _rlt_io.terminal import Commands
 from rlt import __version__
+from rlt.io.terminal import Commands
 from tep_models.cli.cases import cases
 from tep_models.cli.check import check
 from tep_models.cli.plan import plan

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import tep_models
-from _rlt_io.terminal import INTERRUPTED, live_line, print_json
+from rlt.io.terminal import INTERRUPTED, live_line, print_json
 from tep_models.case import Case
 from tep_models.cli import options
 from tep_models.cli.text import cost_text, echo_notes, echo_table, echo_verdict, figure, heading

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from _rlt_io.terminal import INTERRUPTED, live_line, print_json
+from rlt.io.terminal import INTERRUPTED, live_line, print_json
 from tep_models.cli import options
 from tep_models.cli.text import echo_table, figure
 from tep_models.clock import Clock

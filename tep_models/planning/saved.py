@@ -7,8 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from _rlt_io.files import decode, read_bytes, write_text
 from rlt import RLTError
+from rlt.io.files import decode, read_bytes, write_text
 from tep_models.case import Case
 from tep_models.cases.sheet import read_sheet
 from tep_models.cases.tabular import bus_name

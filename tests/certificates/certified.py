@@ -1,19 +1,22 @@
 """Small programs, and short ways to certify and to verify them."""
 
 import json
+from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
 
 from click.testing import CliRunner
 
 import rlt
-from _rlt_io.terminal import Commands
-from rlt.certificate.of_relaxation import write_certificate
-from rlt.certificate.of_search import solve_with_certificate
-from rlt.cli.verify import verdict_on, verify
+from rlt.cli.verify import verify
+from rlt.io.terminal import Commands
 
 MIXED = Path(__file__).with_name("mixed.pip")
 STORED = Path(__file__).with_name("mixed-version-1.json")  # never written again: every release must accept it
+
+
+def verdict_on(program, path):
+    return asdict(rlt.verify(program, path))
 
 
 def read(folder, text, name="model.pip"):
@@ -26,15 +29,15 @@ def relaxed(program, folder, cuts=False, **options):
     relaxation, path = rlt.relax(program, continuous=True, **options), folder / "relaxed.json"
     relaxation = relaxation.tighten() if cuts else relaxation
     path.unlink(missing_ok=True)
-    line = write_certificate(relaxation, path, None)
-    return relaxation.solve(), line, verdict_on(program, str(path)) if path.exists() else None
+    result = relaxation.solve(certificate=path)
+    return result, result.certificate, verdict_on(program, str(path)) if path.exists() else None
 
 
 def searched(program, folder, time_limit=None, progress=None):
     path = folder / "searched.json"
     path.unlink(missing_ok=True)
-    solution, line = solve_with_certificate(program, path, 1e-4, time_limit, progress)
-    return solution, line, verdict_on(program, str(path)) if path.exists() else None
+    solution = rlt.solve(program, 1e-4, time_limit, progress=progress, certificate=path)
+    return solution, solution.certificate, verdict_on(program, str(path)) if path.exists() else None
 
 
 def proved(verdict):

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+from rlt.algebra.rounding import below
 from rlt.certificate import numerals
 from rlt.certificate.exact import Budget, Polynomial, least, sum_of_products
 
@@ -50,4 +51,4 @@ def test_no_point_of_a_box_is_below_the_least_value():
 def test_numbers_are_spelled_exactly_and_rounded_down(number):
     assert Fraction(numerals.spelled(number)) == number
     assert number - abs(number) / Fraction(10**14) <= numerals.rounded_down(number) <= number
-    assert numerals.float_below(number) <= number < math.nextafter(numerals.float_below(number), math.inf)
+    assert below(number) <= number < math.nextafter(below(number), math.inf)

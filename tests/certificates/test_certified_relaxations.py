@@ -6,14 +6,12 @@ from pathlib import Path
 
 import pytest
 import sympy as sp
-from certified import MIXED, proved, read, relaxed
+from certified import MIXED, proved, read, relaxed, verdict_on
 from engine.random_programs import random_sample
 
 import rlt
-from rlt.certificate.of_relaxation import write_certificate
-from rlt.cli.verify import verdict_on
-from rlt.relaxation.solving import Conditioned
-from rlt.solvers.milp import Outcome, Status
+from rlt.solvers import strategy
+from rlt.solvers.milp import Claim, Status
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 x, y, z = sp.symbols("x y z")
@@ -75,15 +73,15 @@ def test_infeasibility_is_proved(rows, tmp_path):
 
 
 def test_infeasibility_is_proved_when_the_solver_gives_no_ray(tmp_path, monkeypatch):
-    monkeypatch.setattr(Conditioned, "solve", lambda *_: Outcome(Status.INFEASIBLE, math.inf))
+    monkeypatch.setattr(strategy, "claims", lambda *_: [Claim(Status.INFEASIBLE, math.inf)])
     program = rlt.Program(minimize=x, subject_to=[3 * x - 7 * y >= 1, sp.Eq(x + z, 2 * y), y + 3 * z >= 0])
     assert relaxed(program, tmp_path)[2]["infeasible"]
 
 
 def test_a_false_claim_of_the_solver_is_not_certified(tmp_path, monkeypatch):
-    monkeypatch.setattr(Conditioned, "solve", lambda *_: Outcome(Status.INFEASIBLE, math.inf))
-    _, line, verdict = relaxed(rlt.read(MIXED), tmp_path)
-    assert proved(verdict) > 7.5 and "weaker than the solver's answer" in line
+    monkeypatch.setattr(strategy, "claims", lambda *_: [Claim(Status.INFEASIBLE, math.inf)])
+    result, line, verdict = relaxed(rlt.read(MIXED), tmp_path)
+    assert result.status == "stalled" and proved(verdict) > 7.5 and "weaker than the solver's answer" in line
 
 
 def test_a_free_variable_that_defeats_the_proof_is_named(tmp_path):
@@ -117,11 +115,11 @@ def test_cuts_without_a_proof_are_left_out_and_counted(tmp_path):
 
 def test_without_time_the_box_still_proves_a_bound(tmp_path):
     program = rlt.read(MIXED)
-    line = write_certificate(rlt.relax(program, continuous=True), tmp_path / "c.json.gz", 0)
+    line = rlt.relax(program, continuous=True).solve(time_limit=0, certificate=tmp_path / "c.json.gz").certificate
     assert "before the relaxation was solved" in line and proved(verdict_on(program, str(tmp_path / "c.json.gz"))) > 7.5
 
 
 @pytest.mark.parametrize("name", ["absent/c.json", "."])
 def test_a_path_that_cannot_be_written_is_refused(name, tmp_path):
     with pytest.raises(rlt.RLTError, match="cannot write it"):
-        write_certificate(rlt.relax(rlt.read(MIXED), continuous=True), tmp_path / name, None)
+        rlt.relax(rlt.read(MIXED), continuous=True).solve(certificate=tmp_path / name)

@@ -123,8 +123,8 @@ def test_the_packages_depend_one_way():
         assert not re.search(r"(from|import) rlt(?!\.algebra)", path.read_text()), path
     for path in (ROOT / "tep_models").rglob("*.py"):
         text = path.read_text()
-        assert not re.search(r"(from|import) rlt\.", text), path
+        assert not re.search(r"(from|import) rlt\.(?!io)", text), path
         used = re.findall(r"\brlt\.(\w+)", text) + re.findall(
             r"\w+", " ".join(re.findall(r"from rlt import (.*)", text))
         )
-        assert set(used) <= {*rlt.__all__, "__version__"}, path
+        assert set(used) <= {*rlt.__all__, "__version__", "io"}, path

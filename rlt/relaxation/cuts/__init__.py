@@ -7,8 +7,8 @@ real point keeps non-negative, and which those values do not.
 import numpy as np
 
 from rlt.algebra.ragged import owners, row_maxima
+from rlt.algebra.rounding import ROUNDING
 from rlt.algebra.rows import Rows
-from rlt.solvers.safe import ROUNDING
 
 VIOLATED = 1e-6  # by how much a row, scaled to a largest coefficient of about 1, must be missed to count
 

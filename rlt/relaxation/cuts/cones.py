@@ -1,19 +1,20 @@
 """Second-order cones: the ones that a program states, and its quadratic constraints that are cones."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra import intervals, monomials
+from rlt.algebra import monomials, terms
 from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.terms import Extended, Terms
+from rlt.model.problem import Problem
 
 LARGEST_CONE = 60  # variables in a quadratic constraint that is looked at
-ZERO_EIGENVALUE = 1e-14  # relative to the largest
-INSIDE = (
-    1 - 1e-8
-)  # a cut touches a slightly wider cone, so that rounding in finding the cone cannot make it cut a point
+INSIDE = 1 - 1e-8  # a cut touches a slightly wider cone, so that rounding in its normal cannot make it cut a point
 
 
 @dataclass(frozen=True)
@@ -28,61 +29,54 @@ class SecondOrder:
         return np.hstack([np.ones_like(norm), -INSIDE * values[:, 1:] / np.maximum(norm, 1e-300)])
 
 
-def quadratic_cones(
-    rows: Polynomials, equality: NDArray, lower: NDArray, upper: NDArray
-) -> Iterator[tuple[int, Polynomials]]:
-    """Constraints r² - p² - q² - … ≥ 0 in disguise, where the box fixes the sign of r: the row, and r, p, q, …"""
-    batch = rows.table.monomials
+def quadratic_cones(problem: Problem) -> Iterator[tuple[int, Polynomials]]:
+    """Constraints r² - p² - q² - … ≥ 0 in disguise, where the sign of r is known: the row, and r, p, q, …
+
+    Squares are completed in exact arithmetic, since an eigenvalue cannot tell a small term from none.
+    """
+    rows, batch = problem.rows, problem.rows.table.monomials
     is_square = (monomials.degrees(batch) == 2) & (monomials.repeats(batch)[:, -1] == 2)
     asked = (rows.degrees() == 2) & (abs(rows.matrix) @ is_square > 0)
-    for row in np.flatnonzero(asked[1:]) + 1:
-        span = slice(rows.matrix.indptr[row], rows.matrix.indptr[row + 1])
-        pairs = np.vstack([[0, 0], batch[rows.matrix.indices[span], -2:]])
-        variables, local = np.unique(pairs, return_inverse=True)
-        if len(variables) > LARGEST_CONE:
-            continue
-        form = np.zeros((len(variables),) * 2)
-        form[local[1:, 0], local[1:, 1]] = rows.matrix.data[span] / 2
-        box = np.r_[1.0, lower][variables], np.r_[1.0, upper][variables]
-        for sign in (1, -1) if equality[row] else (1,):
-            if (linear := _as_cone(sign * (form + form.T), box)) is not None:
-                place = np.repeat(np.arange(len(linear)), len(variables))
-                terms = np.tile(variables, len(linear))[:, None].astype(np.int32), linear.ravel()
-                yield int(row), Polynomials.collect(place, *terms, len(linear), len(lower))
+    for row in (np.flatnonzero(asked[1:]) + 1).tolist():
+        for sign in (1, -1) if problem.equality[row] else (1,):
+            form = terms.scale(problem.exact[row], sign)
+            if len(terms.variables(form)) <= LARGEST_CONE and (linear := _as_cone(form, problem.exact_box)):
+                yield row, Polynomials.from_terms(linear, len(problem.variables))
 
 
-def _as_cone(form: NDArray, box: intervals.Interval) -> NDArray | None:
-    """The linear forms r, p, q, …, over the constant and the variables, if zᵀ·form·z is r² - p² - q² - …"""
-    if (rotated := _rotated(form, box)) is not None:
-        return rotated
-    values, vectors = np.linalg.eigh(form)
-    negligible = ZERO_EIGENVALUE * abs(values).max()
-    if values[-1] <= negligible or values[-2] > negligible or values[0] >= -negligible:
-        return None
-    linear = (vectors * np.sqrt(abs(values))).T[np.r_[-1, np.flatnonzero(values < -negligible)]]
-    if (np.linalg.eigvalsh(form[1:, 1:]) <= negligible).all():
-        # The feasible set is convex, so it lies on one side of r = 0: the side of the point where the form is greatest.
-        inner = np.r_[
-            1.0, np.linalg.lstsq(form[1:, 1:] - 1e-9 * abs(values).max() * np.eye(len(form) - 1), -form[1:, 0])[0]
-        ]
-        sign = np.sign(linear[0] @ inner) if inner @ form @ inner > negligible * (inner @ inner) else 0
+def _as_cone(form: Terms, box: list[tuple[Extended, Extended]]) -> list | None:
+    parts, radius = [], None
+    while squares := [(value > 0, m[0]) for m, value in form.items() if len(m) == 2 and m[0] == m[1]]:
+        positive, variable = min(squares)
+        vertex = terms.vertex(form if positive else terms.scale(form, -1), variable)
+        if vertex is None or (positive and radius is not None):
+            return None
+        root = terms.add([{(variable,): 1}, terms.scale(vertex, -1)])
+        if positive:
+            sign = next((s for s in (1, -1) if terms.least(terms.scale(root, s), box) >= 0), 0)
+            if not sign:
+                return None
+            radius = _times(root, sign * math.sqrt(form[variable, variable]))
+        else:
+            parts.append(_times(root, math.sqrt(-form[variable, variable])))
+        form = terms.substitute(form, {variable: vertex})
+    constant, moving = form.get((), 0), [monomial for monomial in form if monomial]
+    if radius is not None:
+        return None if moving or constant > 0 else [radius, *parts, *[{(): math.sqrt(-constant)}] * (constant < 0)]
+    if not moving:
+        return [{(): math.sqrt(constant)}, *parts] if constant > 0 else None
+    # What is left is a product u·v of factors that are not negative, which is ((u + v)/2)² - ((u - v)/2)².
+    if terms.degree(form) == 1:
+        unit = Fraction(math.sqrt(max(abs(float(value)) for value in form.values())))
+        u, v = {(): unit}, terms.scale(form, 1 / unit)
+    elif len(moving) == 1 and form[moving[0]] > 0 >= constant and all(box[j][0] >= 0 for j in moving[0]):
+        unit = Fraction(math.sqrt(form[moving[0]]))
+        u, v = {moving[0][:1]: unit}, {moving[0][1:]: form[moving[0]] / unit}  # type: ignore[dict-item]
+        parts += [{(): math.sqrt(-constant)}] * (constant < 0)
     else:
-        sign = next((s for s in (1, -1) if intervals.least_terms(s * linear[0], box).sum() >= 0), 0)
-    linear[0] *= sign
-    return linear if sign else None
+        return None
+    return [*(_times(terms.add([u, terms.scale(v, sign)]), 0.5) for sign in (1, -1)), *parts]  # type: ignore[list-item]
 
 
-def _rotated(form: NDArray, box: intervals.Interval) -> NDArray | None:
-    """The common case, u·v ≥ a weighted sum of other squares with u and v non-negative, without rounding."""
-    diagonal = np.diag(form)
-    crossing = np.argwhere(np.triu(form, 1))
-    squares = np.flatnonzero(diagonal)
-    if len(crossing) != 1 or diagonal[crossing[0]].any() or (diagonal > 0).any():
-        return None
-    (u, v), unit = crossing[0], np.eye(len(form))
-    if form[u, v] < 0 or box[0][u] < 0 or box[0][v] < 0:
-        return None
-    half = np.sqrt(form[u, v] / 2)
-    return np.vstack(
-        [half * (unit[u] + unit[v]), half * (unit[u] - unit[v]), np.sqrt(-diagonal[squares])[:, None] * unit[squares]]
-    )
+def _times(linear: Terms, factor: float) -> dict:
+    return {monomial: factor * float(value) for monomial, value in linear.items()}

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import monomials
+from rlt.algebra.intervals import finite_reach
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners, spread
+from rlt.algebra.rounding import ROUNDING
 from rlt.algebra.rows import Rows
 from rlt.algebra.text import listing
 from rlt.model.problem import Problem
@@ -28,6 +30,7 @@ class Conditions:
     kinds: list[Kind]
     names: list[str]
     rows: Polynomials
+    sizes: NDArray  # (rows,) of their terms in the program's box, to which rounding in any coordinates is relative
 
     @property
     def starts(self) -> NDArray:
@@ -38,8 +41,9 @@ class Conditions:
         sizes = np.diff(self.starts)
         whole = np.bincount(owners(self.starts), usable, len(sizes)) == sizes
         kept = np.flatnonzero(whole).tolist()
+        rows = np.repeat(whole, sizes)
         return Conditions(
-            [self.kinds[k] for k in kept], [self.names[k] for k in kept], self.rows[np.repeat(whole, sizes)]
+            [self.kinds[k] for k in kept], [self.names[k] for k in kept], self.rows[rows], self.sizes[rows]
         )
 
     def within(self, table: MonomialTable) -> "Conditions":
@@ -53,13 +57,14 @@ def conditions(problem: Problem) -> Conditions:
     if (cones := problem.cones) is not None:
         spans = zip(cones.names, cones.starts, cones.starts[1:], strict=False)
         found += [(SecondOrder(int(end - start)), f"cone {name}", cones.rows[start:end]) for name, start, end in spans]
-    for row, linear in quadratic_cones(rows, problem.equality, problem.lower, problem.upper):
+    for row, linear in quadratic_cones(problem):
         found.append((SecondOrder(len(linear)), f"cone {problem.row_names[row]}", linear))
     for kind, forms in minors(rows):
         names = [problem.names[v - 1] for v in np.unique(forms.monomials()).tolist() if v]
         found.append((kind, f"sum of squares in {listing(names)}", forms))
-    parts = [rows[:0], *(part for _, _, part in found)]
-    return Conditions([kind for kind, _, _ in found], [name for _, name, _ in found], Polynomials.stack(parts))
+    rows = Polynomials.stack([rows[:0], *(part for _, _, part in found)])
+    sizes = abs(rows).values(finite_reach(problem.lower, problem.upper))
+    return Conditions([kind for kind, _, _ in found], [name for _, name, _ in found], rows, sizes)
 
 
 def with_products(plain: Conditions, problem: Problem, table: MonomialTable) -> Conditions:
@@ -85,6 +90,10 @@ def with_products(plain: Conditions, problem: Problem, table: MonomialTable) -> 
         kinds + [kinds[k] for k, _ in pairs],
         plain.names + [f"{plain.names[k]} times {names[f]}" for k, f in pairs],
         Polynomials.stack([plain.rows, products]),
+        np.r_[
+            plain.sizes,
+            plain.sizes[row] * abs(factors).values(finite_reach(problem.lower, problem.upper))[factor[owner]],
+        ],
     ).within(table)
 
 
@@ -101,6 +110,7 @@ def _linear_factors(problem: Problem) -> tuple[Polynomials, list[str]]:
 class Conic:
     def __init__(self, conditions: Conditions, table: MonomialTable) -> None:
         self.matrix, self.names = Rows.of(conditions.rows.over(table)), conditions.names
+        self.margins = ROUNDING * conditions.sizes
         members = defaultdict(list)
         for index, kind in enumerate(conditions.kinds):
             members[kind].append(index)
@@ -117,5 +127,9 @@ class Conic:
             normals = kind.normals(values[rows])
             violated = (normals * values[rows]).sum(axis=1) < -VIOLATED / 10 * (1 + abs(values[rows]).max(axis=1))
             if count := int(violated.sum()):
-                layout = np.arange(count + 1) * kind.size, rows[violated].ravel(), normals[violated].ravel()
-                yield Rows(*layout, (count, len(values))).times(matrix), index[violated]
+                normals, rows = normals[violated], rows[violated]
+                layout = np.arange(count + 1) * kind.size, rows.ravel(), normals.ravel()
+                cuts, every = Rows(*layout, (count, len(values))).times(matrix), np.arange(count)
+                data = np.concatenate([cuts.data, (abs(normals) * self.margins[rows]).sum(axis=1)])
+                places = np.concatenate([owners(cuts.indptr), every]), np.concatenate([cuts.indices, 0 * every])
+                yield Rows.collect(*places, data, cuts.shape), index[violated]

@@ -67,7 +67,10 @@ def convex_forms(rows: Polynomials, *, whole: bool = False) -> Iterator[tuple[ND
         matrix = np.zeros((nodes[label],) * 2)
         matrix[local[:, 0], local[:, 1]] = coefficients[members] / 2
         sign = np.sign(matrix[0, 0])
-        values = np.linalg.eigvalsh(sign * (matrix + matrix.T))
-        if values[0] >= -SEMIDEFINITE * values[-1]:
-            lift = max(-values[0], 0.0) * (local[:, 0] == local[:, 1])
-            yield pairs[members], sign * coefficients[members] + lift
+        diagonal = 2 * sign * np.diagonal(matrix)
+        if (diagonal <= 0).any():
+            continue
+        # With a unit diagonal, what the eigenvalues cannot resolve is rounding beside each variable's own square.
+        unit = sign * (matrix + matrix.T) / np.sqrt(diagonal) / np.sqrt(diagonal)[:, None]
+        if abs(unit).max() < 2 and (least := np.linalg.eigvalsh(unit)[0]) >= -SEMIDEFINITE * len(unit):
+            yield pairs[members], sign * coefficients[members] * (1 + max(-least, 0.0) * (local[:, 0] == local[:, 1]))

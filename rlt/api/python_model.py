@@ -1,7 +1,5 @@
 """Running a user's Python file to get the program that it defines."""
 
-from __future__ import annotations
-
 import inspect
 import os
 import sys
@@ -10,20 +8,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from _rlt_io.files import decode, read_bytes
+from rlt.api.program import Program
 from rlt.errors import RLTError
-
-if TYPE_CHECKING:
-    from rlt.model.program import Program
+from rlt.io.files import decode, read_bytes
 
 _MODULE = "__rlt_model__"  # not "__main__", so that the part of the file that is a script does not run
 
 
 def read_python(path: Path, name: str = "program") -> Program:
-    from rlt.model.program import Program
-
     text = decode(read_bytes(path), path)
     with _as_script(path) as module:
         with _blaming(path, text):
@@ -77,7 +71,7 @@ def _as_script(path: Path) -> Iterator[ModuleType]:
 def _is_neighbour(name: str, folder: Path) -> bool:
     top = name.partition(".")[0]
     file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
-    if top in ("rlt", "_rlt_io") or not isinstance(file, str):
+    if top == "rlt" or not isinstance(file, str):
         return False
     return Path(file) == folder / f"{top}.py" or Path(file).is_relative_to(folder / top)
 

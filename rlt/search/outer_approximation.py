@@ -7,10 +7,11 @@ import numpy as np
 from scipy.sparse import vstack
 
 from rlt.relaxation.separation import CuttingPlanes, Separator
-from rlt.relaxation.solving import Conditioned
-from rlt.solvers import highs
+from rlt.relaxation.solving import Conditioned, Progress
+from rlt.search.milp import solve_relaxation
 from rlt.solvers.clock import Clock
-from rlt.solvers.milp import Outcome, Status
+from rlt.solvers.gate.claims import Fact
+from rlt.solvers.milp import Status
 
 MOST_ROUNDS = 200
 HOLDS = 1e-5  # a cone that a MILP's solution misses by less than this holds: its own tolerance is 1e-6
@@ -18,29 +19,34 @@ ROUNDS_AT_A_POINT = 40
 
 
 def solve_with_cones(
-    relaxation: Conditioned, solver: str, clock: Clock, gap: float, progress: highs.Progress
-) -> Outcome:
+    relaxation: Conditioned, solver: str, clock: Clock, gap: float, rigorous: bool, progress: Progress
+) -> Fact:
     """Solve; cut at each integer solution met, with its integers fixed, until the cones hold or exclude it; repeat."""
     separator = Separator(relaxation)
     if not separator.conic.groups:
-        return relaxation.solve(solver, clock, gap, progress)
-    planes, bound, seen, current = CuttingPlanes(relaxation, separator, clock), -math.inf, set(), relaxation
-    integer = relaxation.milp.integrality > 0
+        return solve_relaxation(relaxation, solver, clock, gap, rigorous, progress)
+    planes, seen, current = CuttingPlanes(relaxation, separator, clock), set(), relaxation
+    integer, best = relaxation.milp.integrality > 0, Fact(Status.STALLED, -math.inf)
+
+    def with_best(fact: Fact) -> Fact:
+        return fact if fact.bound >= best.bound else replace(fact, bound=best.bound, checked=best.checked)
+
     for _ in range(MOST_ROUNDS):
-        outcome = current.solve(solver, clock, gap, lambda new, _, old=bound: progress(max(new, old), None))  # type: ignore[misc]
-        bound = max(bound, outcome.bound)
-        if outcome.status != Status.OPTIMAL or outcome.y is None:
+        best = with_best(
+            solve_relaxation(current, solver, clock, gap, rigorous, lambda fact: progress(with_best(fact)))
+        )
+        if best.status != Status.OPTIMAL or best.y is None:
             break
-        rows, names = separator.cuts(outcome.y, conic_only=True)
-        if not (rows @ np.r_[1.0, outcome.y] < -HOLDS).any():
+        rows, names = separator.cuts(best.y, conic_only=True)
+        if not (rows @ np.r_[1.0, best.y] < -HOLDS).any():
             break
         planes.add(rows, names)
-        for y in (outcome.y, *outcome.earlier):
+        for y in (best.y, *best.earlier):
             if (key := np.round(y * relaxation.scaling.columns)[integer].astype(int).tobytes()) not in seen:
                 seen.add(key)
                 planes.converge(clock, y, ROUNDS_AT_A_POINT)
         current = _with_cuts(relaxation, planes)
-    return outcome if outcome.status == Status.UNBOUNDED else replace(outcome, bound=bound)
+    return best
 
 
 def _with_cuts(relaxation: Conditioned, planes: CuttingPlanes) -> Conditioned:

@@ -1,5 +1,6 @@
 """A relaxation, as users hold it."""
 
+import copy
 import math
 import operator
 import os
@@ -8,31 +9,35 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from rlt.algebra.text import counted
+from rlt.api.answers import Result
+from rlt.api.program import Program
+from rlt.api.running import run
 from rlt.display import Printable, labelled
 from rlt.errors import RLTError
-from rlt.model.feasibility import objective_if_feasible
-from rlt.model.program import Program
+from rlt.io.files import writable
+from rlt.model.propagation import least_objective
 from rlt.model.statement import Sense
-from rlt.relaxation import origins
+from rlt.relaxation import names
 from rlt.relaxation.coordinates import Coordinates, conditioned
+from rlt.relaxation.diagnosis import explained
 from rlt.relaxation.explanation import Explanation, size_text
 from rlt.relaxation.lifting import Lifting, lift
-from rlt.relaxation.result import Result
-from rlt.solvers.clock import Clock, non_negative, running
-from rlt.solvers.milp import Milp, Outcome, Status
+from rlt.relaxation.solving import Conditioned
+from rlt.solvers.clock import Clock, non_negative
+from rlt.solvers.gate import points
+from rlt.solvers.gate.claims import Fact
+from rlt.solvers.milp import Milp, Status
 
 if TYPE_CHECKING:
     import pulp
 
     from rlt.relaxation.separation import Cuts
-    from rlt.relaxation.solving import Conditioned
 
-ATTAINED = 1e-6  # relative: a feasible point this close to the bound is called exact
+CUTTING_SHARE = 0.95  # of a time limit; the rest is for building the relaxation with its cuts
 
 
 class Interrupted(KeyboardInterrupt):
@@ -73,7 +78,7 @@ class Relaxation(Printable):
         """The SymPy expression that each column stands for. Parallel columns are merged into one sum."""
         from rlt.model.to_sympy import expressions
 
-        return expressions(self._lifting.columns, self._program)
+        return expressions(self._lifting.columns, self._program.variables, self._program._statement)
 
     def lift(self, point: Mapping[Any, Any]) -> NDArray:
         """The columns' values at a point, given by symbol or by name. A feasible point satisfies every row."""
@@ -84,7 +89,7 @@ class Relaxation(Printable):
         rows = self.A.shape[0]
         if not hasattr(row, "__index__") or not -rows <= row < rows:
             raise RLTError(f"there is no row {row!r}: the relaxation has {rows:,}, numbered from 0.")
-        return origins.factor_names(self._lifting, operator.index(row) % rows, self._cut_names)
+        return names.factor_names(self._lifting, operator.index(row) % rows, self._cut_names)
 
     def explain(self, lines: int = 40) -> str:
         """Each lifted variable and each row with its factors, up to `lines` of each kind."""
@@ -96,16 +101,21 @@ class Relaxation(Printable):
         """A new relaxation with the cuts that separation finds: triangles, squares, tangents and cones."""
         from rlt.relaxation.separation import CuttingPlanes, Separator
 
-        solved, problem = self._conditioned, self._lifting.problem
-        with running(time_limit) as clock:
-            planes = CuttingPlanes(solved, Separator(solved), clock)
-            if not problem.contradiction:
-                planes.converge(clock)
-        cuts = planes.found() if self._cuts is None else self._cuts + planes.found()
-        lifting = lift(problem, self._lifting.selection, solved.coordinates.backward(cuts.rows))
-        tightened = Relaxation(self._program, lifting, self.order, self.products, self.chosen, self._continuous)
-        tightened._cuts, tightened._coordinates = cuts, solved.coordinates
-        if clock.interrupted:
+        def having(cuts: "Cuts") -> Relaxation:
+            lifting = lift(self._lifting.problem, self._lifting.selection, self._coordinates.backward(cuts.rows))
+            tightened = Relaxation(self._program, lifting, self.order, self.products, self.chosen, self._continuous)
+            tightened._cuts, tightened._coordinates = cuts, self._coordinates
+            return tightened
+
+        def work(clock: Clock, _: object) -> tuple[Relaxation, bool]:
+            planes = CuttingPlanes(self._conditioned, Separator(self._conditioned), clock)
+            if not self._lifting.problem.contradiction:
+                with clock.within(CUTTING_SHARE * clock.left):
+                    planes.converge(clock)
+            return having(planes.found() if self._cuts is None else self._cuts + planes.found()), clock.interrupted
+
+        tightened, interrupted = run(time_limit, work, lambda clock: (copy.copy(self), clock.interrupted))
+        if interrupted:
             raise Interrupted(tightened)
         return tightened
 
@@ -126,32 +136,63 @@ class Relaxation(Printable):
         time_limit: float | None = None,
         gap: float = 1e-6,
         progress: Callable[[float, float | None], None] | None = None,
+        *,
+        rigorous: bool = False,
+        certificate: str | os.PathLike[str] | None = None,
     ) -> Result:
         """At the time limit, or at Ctrl-C, the result holds the bound so far.
 
         `gap` is the relative gap at which a MILP counts as solved. `progress(bound, value)` is called as they improve.
+        If `rigorous`, nothing rests on a solver's word. `certificate` is a file to write, which `rlt.verify` can check.
         """
-        sign, gap = self._lifting.problem.sign, non_negative("gap", gap)
+        problem, gap, path = (
+            self._lifting.problem,
+            non_negative("gap", gap),
+            None if certificate is None else writable(certificate),
+        )
         if not isinstance(solver, str):
             raise RLTError(f'solver must be a name such as "highs" or "cbc", not {solver!r}.')
+        if path is not None and self.integrality.any():
+            raise RLTError(
+                "a MILP's bound has no certificate. Relax with continuous (--continuous), or certify rlt solve."
+            )
+        latest, answer = Fact(Status.TIME_LIMIT, -math.inf), None
 
-        def report(bound: float, value: float | None) -> None:
-            if progress is not None:
-                progress(sign * bound, None if value is None else sign * value)
+        def work(clock: Clock, relay: Callable[..., None] | None) -> Result:
+            nonlocal answer
 
-        with running(time_limit) as clock:
-            if self._cuts is not None and self.integrality.any():
-                from rlt.relaxation.outer_approximation import solve_with_cones
+            def report(fact: Fact) -> None:
+                nonlocal latest
+                latest = fact
+                if relay is not None:
+                    relay(problem.sign * fact.bound, self._value(fact))
 
-                return self._result(solve_with_cones(self._conditioned, solver, clock, gap, report), clock)
-            return self._result(self._conditioned.solve(solver, clock, gap, report), clock)
+            with clock.within(clock.left / 2 if path else math.inf):
+                fact = self._solved(solver, clock, gap, bool(rigorous), report)
+            answer = self._result(fact, explained(fact, self._conditioned, self.order, clock))
+            if path is None:
+                return answer
+            from rlt.certificate.of_relaxation import write_certificate
+
+            return replace(
+                answer,
+                certificate=write_certificate(self._program._statement, self._conditioned, self._cuts, path, clock),
+            )
+
+        def so_far(clock: Clock) -> Result:
+            result = answer or self._result(
+                replace(latest, status=clock.status, bound=max(latest.bound, least_objective(problem)))
+            )
+            return replace(result, certificate="not written: the time ended first" if path else "")
+
+        return run(time_limit, work, so_far, progress)
 
     def __repr__(self) -> str:
         return f"<Relaxation of order {self.order}, {self.products}: {self._size()}>"
 
     def __str__(self) -> str:
         chosen = f" ({self.chosen})" if self.chosen != self.products else ""
-        chosen += "" if self._cuts is None else f", and {counted(len(self._lifting.cut), 'cut')}"
+        chosen += "" if self._cuts is None else f", and {counted(len(self._lifting.origins.cut), 'cut')}"
         return "\n".join(
             labelled(
                 [("relaxation", [f"order {self.order}, products {self.products}{chosen}"]), ("size", [self._size()])]
@@ -163,7 +204,7 @@ class Relaxation(Printable):
 
     def _named(self) -> tuple[Milp, list[str], list[str], str]:
         milp = replace(self._lifting.milp, c=self.c, offset=self.offset, integrality=self.integrality, sense=self.sense)
-        return milp, origins.column_names(self._lifting), origins.row_names(self._lifting), self._program.name
+        return milp, names.column_names(self._lifting), names.row_names(self._lifting), self._program.name
 
     @property
     def _cut_names(self) -> list[str]:
@@ -174,32 +215,44 @@ class Relaxation(Printable):
         return conditioned(self._lifting.problem, self._lifting.columns.table.monomials)
 
     @cached_property
-    def _conditioned(self) -> "Conditioned":
-        from rlt.relaxation.solving import Conditioned
-
+    def _conditioned(self) -> Conditioned:
         problem, lifting, coordinates = self._lifting.problem, self._lifting, self._coordinates
         if not coordinates.is_identity:
             lifting = lift(coordinates.apply(problem), lifting.selection, self._cuts.rows if self._cuts else None)
         return Conditioned(problem, coordinates, lifting, self._continuous)
 
-    def _result(self, outcome: Outcome, clock: Clock) -> Result:
-        from rlt.relaxation.diagnosis import why_unbounded
+    def _solved(self, solver: str, clock: Clock, gap: float, rigorous: bool, report: Callable[[Fact], None]) -> Fact:
+        if not self.integrality.any():
+            return self._conditioned.solve_lp(solver, clock, report)
+        from rlt.search.milp import solve_relaxation
+        from rlt.search.outer_approximation import solve_with_cones
 
-        problem, solved = self._lifting.problem, self._conditioned
-        result = Result(status=outcome.status, sense=self.sense, bound=problem.sign * outcome.bound + 0.0)
-        if outcome.status == Status.INFEASIBLE:
-            return replace(
-                result,
-                message=problem.contradiction or "no point satisfies the relaxation, so none satisfies the program.",
-            )
-        if outcome.status == Status.UNBOUNDED:
-            return replace(result, message=why_unbounded(solved, self.order, clock))
-        if outcome.y is None:
+        return (solve_relaxation if self._cuts is None else solve_with_cones)(
+            self._conditioned, solver, clock, gap, rigorous, report
+        )
+
+    def _value(self, fact: Fact) -> float | None:
+        if fact.y is None:
+            return None
+        return (
+            self._lifting.problem.sign * float(self._conditioned.milp.c @ fact.y + self._conditioned.milp.offset) + 0.0
+        )
+
+    def _result(self, fact: Fact, message: str = "") -> Result:
+        problem = self._lifting.problem
+        result = Result(
+            status=fact.status,
+            sense=self.sense,
+            bound=problem.sign * fact.bound + 0.0,
+            message=message,
+            checked=fact.checked,
+        )
+        if fact.y is None or fact.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return result
-        point = np.clip(solved.point(outcome.y), problem.lower, problem.upper) + 0.0
-        whole = problem.rounded(point)
-        point = self._program._completed(np.where(abs(whole - point) <= 10 * ATTAINED, whole, point))
-        objective = objective_if_feasible(problem, point)
-        exact = math.isfinite(objective) and abs(objective - outcome.bound) <= ATTAINED * max(1.0, abs(objective))
-        value = problem.sign * float(solved.milp.c @ outcome.y + solved.milp.offset) + 0.0
-        return replace(result, value=value, point=self._program._point(point), exact=exact)
+        point = self._program._completed(points.tidied(problem, self._conditioned.point(fact.y)))
+        return replace(
+            result,
+            value=self._value(fact),
+            point=self._program._point(point),
+            exact=points.attains(problem, point, fact.bound),
+        )

@@ -5,11 +5,11 @@ import numbers
 import numpy as np
 
 from rlt.algebra.terms import MAX_DEGREE
+from rlt.api.program import Program, require_program
+from rlt.api.relaxation import Relaxation
 from rlt.errors import RLTError
-from rlt.model.program import Program
 from rlt.relaxation.families import FAMILIES, Families
 from rlt.relaxation.lifting import lift
-from rlt.relaxation.relaxation import Relaxation
 from rlt.relaxation.size import MAX_NONZEROS
 from rlt.solvers.clock import non_negative
 
@@ -34,20 +34,12 @@ def relax(
         raise RLTError(f"products must be one of {', '.join(FAMILIES)}, not {products!r}.")
     problem = program._problem
     families = Families(problem, non_negative("max_nonzeros", max_nonzeros), bool(continuous))
-    selection, chosen = families.choose(products, order)
-    try:
-        with np.errstate(over="raise"):
-            lifting = lift(problem, selection)
-    except FloatingPointError:
-        raise RLTError(f"products of order {order} overflow floating point. Rescale the variables.") from None
+    with np.errstate(all="ignore"):
+        selection, chosen = families.choose(products, order)
+        milp = (lifting := lift(problem, selection)).milp
+        if not np.isfinite([milp.A.data.sum(), milp.row_lower.sum()]).all():
+            raise RLTError(f"products of order {order} overflow floating point. Rescale the variables.")
     return Relaxation(program, lifting, order, products, chosen, bool(continuous))
-
-
-def require_program(program: object) -> None:
-    if not isinstance(program, Program):
-        raise RLTError(
-            f"expected an rlt.Program, not a {type(program).__name__}. rlt.read(path) reads one from a file."
-        )
 
 
 def _checked_order(order: object) -> int:

@@ -5,6 +5,7 @@ import math
 import os
 import shutil
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +13,8 @@ from typing import Any
 
 import click
 
-from rlt import RLTError
+from rlt.errors import RLTError
+from rlt.io import LATE_THREAD
 
 FAULT, BAD_INPUT, INTERRUPTED = 1, 2, 130
 REDRAW_SECONDS = 0.1
@@ -36,6 +38,19 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("interrupted before there was an answer", err=True)
             ctx.exit(INTERRUPTED)
+
+
+@contextmanager
+def leaving_promptly() -> Iterator[None]:
+    """A command that has printed its answer does not wait for work that overran its time limit."""
+    try:
+        yield
+    except SystemExit as ending:
+        if any(thread.name == LATE_THREAD for thread in threading.enumerate()):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 0)
+        raise
 
 
 def print_json(document: dict[str, Any]) -> None:

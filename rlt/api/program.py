@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.text import counted
+from rlt.api.point import Point
 from rlt.display import Printable
 from rlt.errors import RLTError
 from rlt.model.listing import program_lines
-from rlt.model.point import Point
 from rlt.model.problem import problem_of
 from rlt.model.statement import Sense, Statement
 
@@ -116,17 +116,24 @@ class Program(Printable):
         count = len(self._keys)
         return Point(self._keys, self._problem.names[:count], values[:count].tolist())
 
-    def _values(self, point: Mapping[Any, Any]) -> NDArray:
-        """(variables,) a user's point, and after it the absolute values that our own variables stand for."""
+    def _values(self, point: Mapping[Any, Any], partial: bool = False) -> NDArray:
+        """(variables,) a user's point, and after it the absolute values that our own variables stand for.
+
+        If `partial`, a variable may be left out, and is then NaN.
+        """
         if not isinstance(point, Mapping):
             raise RLTError("a point is a dict from symbol or name to value.")
         by_name = {str(key): value for key, value in point.items()}
-        values = np.zeros(len(self._problem.names))
-        for index, name in enumerate(self._problem.names[: len(self._keys)]):
+        names, values = self._problem.names[: len(self._keys)], np.zeros(len(self._problem.names))
+        if partial and (unknown := by_name.keys() - set(names)):
+            raise RLTError(f"the point has a value for {min(unknown)}, which is not a variable of the program.")
+        for index, name in enumerate(names):
             try:
-                values[index] = float(by_name[name])
+                values[index] = np.nan if partial and name not in by_name else float(by_name[name])
             except (KeyError, TypeError, ValueError):
                 raise RLTError(f"the point has no number for {name}.") from None
+            if partial and name in by_name and not np.isfinite(values[index]):
+                raise RLTError(f"the point has no finite number for {name}.")
         return self._completed(values)
 
     def _completed(self, values: NDArray) -> NDArray:
@@ -140,3 +147,10 @@ def program_of(statement: Statement) -> Program:
     program = Program.__new__(Program)
     program._adopt(statement, [variable.name for variable in statement.variables])
     return program
+
+
+def require_program(program: object) -> None:
+    if not isinstance(program, Program):
+        raise RLTError(
+            f"expected an rlt.Program, not a {type(program).__name__}. rlt.read(path) reads one from a file."
+        )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rlt import RLTError
+from rlt.errors import RLTError
 
 _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +16,22 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def path_of(path: str | os.PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise RLTError(f"expected the path of a file, and got a value of type {type(path).__name__}.")
+    return Path(os.path.expanduser(os.fsdecode(path)))
+
+
+def writable(path: str | os.PathLike) -> Path:
+    """Refuse now, rather than after the work."""
+    file = path_of(path)
+    if file.is_dir() or not file.absolute().parent.is_dir():
+        raise RLTError(
+            f"{file}: cannot write it: {'it is a folder' if file.is_dir() else 'its folder does not exist'}."
+        )
+    return file
 
 
 def read_bytes(path: Path) -> bytes:

@@ -1,1 +1,0 @@
-"""File and terminal handling that the `rlt` and `tep` commands share. Not a public interface."""

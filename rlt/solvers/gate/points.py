@@ -1,0 +1,106 @@
+"""Checking a point against the program as it was stated."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra.intervals import finite_reach
+from rlt.algebra.rounding import above, below, exactly
+from rlt.algebra.terms import Number, Terms, variables
+from rlt.model.problem import Problem
+
+FEASIBLE = 1e-6  # how far a point may miss a constraint; of one whose terms are below 1, this share of them
+EVALUATION = 1e-14  # relative to a row's terms, the doubt in its floating-point value; within that it is taken exactly
+LAST_PLACES = 1e-15  # an equality may also be missed by what moving each variable this much, relatively, would mend
+MOST_ALLOWED = 1e-3  # but by no more than this, or any equality would hold far enough out
+ATTAINED = 1e-6  # relative: a feasible point this close to the bound is called exact
+NUDGES = 4  # of a point that misses an inequality only by its own rounding
+
+
+def objective_if_feasible(problem: Problem, point: NDArray) -> float:
+    """Row 0 at a point that satisfies everything; else infinity."""
+    rows = problem.rows
+    with np.errstate(over="ignore", invalid="ignore"):
+        monomials = rows.table.values(point)
+        values, doubt = rows.matrix @ monomials, EVALUATION * (problem.sizes @ abs(monomials))
+        missed = np.where(problem.equality, abs(values), -values)
+        missed[0] = -math.inf
+        if not (
+            (missed - doubt <= FEASIBLE).all() and np.isfinite(doubt).all() and (problem.rounded(point) == point).all()
+        ):
+            return math.inf
+        typical = np.maximum(abs(point), np.minimum(np.maximum(-problem.lower, problem.upper), 1))
+        allowed = FEASIBLE * np.minimum(problem.sizes @ rows.table.values(typical), 1)
+        if (missed - doubt > allowed).any():
+            return math.inf
+        if (cones := problem.cones) is not None:
+            sizes = np.add.reduceat(abs(cones.rows).values(typical), cones.starts[:-1])
+            if not (cones.excess(cones.rows.values(point)) <= FEASIBLE * np.minimum(sizes, 1)).all():
+                return math.inf
+    for row in np.flatnonzero(missed + doubt > allowed).tolist():
+        value, slopes = _exactly(problem.exact[row], point)
+        excused = min(LAST_PLACES * above(sum(map(abs, slopes.values()))), MOST_ALLOWED)
+        if (abs(value) > allowed[row] + excused) if problem.equality[row] else (-value > allowed[row]):
+            return math.inf
+    return float(_exactly(problem.exact[0], point)[0]) if doubt[0] > 1e-10 * abs(values[0]) else float(values[0])
+
+
+def attains(problem: Problem, point: NDArray, bound: float) -> bool:
+    """Whether the point is feasible, and its objective is the proved bound."""
+    objective = objective_if_feasible(problem, point)
+    return objective < math.inf and abs(objective - bound) <= ATTAINED * max(abs(objective), objective_unit(problem))
+
+
+def objective_unit(problem: Problem) -> float:
+    """1, or less for an objective whose terms are all small."""
+    with np.errstate(over="ignore"):
+        return min(float(abs(problem.rows[:1]).values(finite_reach(problem.lower, problem.upper))[0]), 1.0) or 1.0
+
+
+def tidied(problem: Problem, point: NDArray) -> NDArray:
+    """A solver's point within its bounds, and with the integers that are nearly whole made so."""
+    point, whole = np.clip(point, problem.lower, problem.upper) + 0.0, problem.rounded(point)
+    return nudged(problem, np.where(abs(whole - point) <= 10 * FEASIBLE, whole, point))
+
+
+def is_rough(problem: Problem, point: NDArray) -> bool:
+    """Whether rounding alone can break a constraint here."""
+    return bool(
+        FEASIBLE < EVALUATION * (problem.sizes @ problem.rows.table.values(abs(point)))[1:].max(initial=0) < 1e280
+    )
+
+
+def nudged(problem: Problem, point: NDArray) -> NDArray:
+    """Moved by a few last places into the inequalities whose terms are so large that rounding broke them."""
+    for _ in range(NUDGES):
+        monomials = problem.rows.table.values(point)
+        values, doubt = problem.rows.matrix @ monomials, EVALUATION * (problem.sizes @ abs(monomials))
+        doubtful, moved = (doubt > FEASIBLE) & (abs(values) < doubt) & ~problem.equality, point.copy()
+        for row in (np.flatnonzero(doubtful[1:]) + 1).tolist() if np.isfinite(doubt).all() else []:
+            value, slopes = _exactly(problem.exact[row], moved)
+            for j in sorted(slopes, key=lambda j: -abs(slopes[j])) if value < 0 else []:
+                slope = Fraction(slopes[j], exactly(moved[j]) or 1)
+                if slope and not problem.integer[j]:
+                    target = (above if slope > 0 else below)(exactly(moved[j]) - value / slope)
+                    if problem.lower[j] <= target <= problem.upper[j]:
+                        moved[j] = target
+                        break
+        if (moved == point).all():
+            break
+        point = moved
+    return point
+
+
+def _exactly(polynomial: Terms, point: NDArray) -> tuple[Number, dict[int, Number]]:
+    """The value, and x·∂/∂x for each variable."""
+    values = {variable: exactly(point[variable]) for variable in variables(polynomial)}
+    total: Number = 0
+    slopes: dict[int, Number] = dict.fromkeys(values, 0)
+    for monomial, coefficient in polynomial.items():
+        term = coefficient * math.prod(values[variable] for variable in monomial)
+        total += term
+        for variable in monomial:
+            slopes[variable] += term
+    return total, slopes

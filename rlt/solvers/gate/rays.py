@@ -1,0 +1,95 @@
+"""Proofs of unboundedness: a feasible point, and a ray that is checked in exact arithmetic."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra import terms
+from rlt.algebra.elimination import mended
+from rlt.algebra.rounding import ROUNDING, exactly
+from rlt.algebra.terms import Extended, Number, Terms
+from rlt.solvers import highs
+from rlt.solvers.clock import Clock
+from rlt.solvers.gate.points import FEASIBLE
+from rlt.solvers.milp import Milp
+from rlt.solvers.scaling import Scaling
+
+Direction = Mapping[int, Number]
+
+NOISE = 1e-11  # of a solver's direction in the unit box
+NEARBY = Fraction(1, 10**5)  # relative: how far a point that misses a constraint is taken to be from one that does not
+
+
+def descent(milp: Milp, clock: Clock) -> Direction | None:
+    """A direction that keeps every row and bound of an LP for ever, and lowers its objective."""
+    cone = milp.directions()
+    columns = cone.A.tocsc()
+
+    def offends(row: int, value: Number) -> bool:
+        return not cone.row_lower[row] <= value <= cone.row_upper[row]
+
+    for y in _suggested(milp, clock):
+        moving, signs = np.flatnonzero(y).tolist(), np.sign(y)
+        spans = [slice(*columns.indptr[j : j + 2]) for j in moving]
+        vectors = [
+            dict(zip(columns.indices[span].tolist(), map(exactly, signs[j] * columns.data[span]), strict=True))
+            for j, span in zip(moving, spans, strict=True)
+        ]
+        lengths = mended(
+            {}, vectors, list(map(exactly, abs(y[moving]))), [False] * len(moving), offends, clock.is_running
+        )
+        if lengths is not None:
+            direction = {j: int(signs[j]) * length for j, length in zip(moving, lengths, strict=True) if length}
+            parts = [exactly(milp.c[j]) * step for j, step in direction.items()]
+            if sum(parts) < -Fraction(ROUNDING) * sum(map(abs, parts)):
+                return direction
+    return None
+
+
+def _suggested(milp: Milp, clock: Clock) -> Iterator[NDArray]:
+    for scaling in (Scaling.of(milp), Scaling.balanced(milp)):
+        cone = scaling.apply(milp).directions()
+        y = highs.solve(replace(cone, c=cone.c * 2.0**20), clock, solver="simplex").y
+        if y is not None:
+            yield np.where(abs(y) > NOISE, np.clip(y, cone.col_lower, cone.col_upper), 0) / scaling.columns
+
+
+def falls_for_ever(
+    rows: Sequence[Terms],
+    equality: NDArray,
+    box: Sequence[tuple[Extended, Extended]],
+    integer: NDArray,
+    point: NDArray,
+    direction: Direction,
+) -> bool:
+    """Whether, far enough along the ray, row 0 falls without end while the others stay ≥ 0 or = 0.
+
+    Whole multiples of a rational direction keep integers whole. Where the point is feasible only within the tolerance,
+    this must hold from every point near it.
+    """
+    if not all(isinstance(box[j][step > 0], float) for j, step in direction.items() if step):
+        return False
+    start = list(map(exactly, point))
+    values = (terms.value_at(row, start) for row in rows[1:])
+    missed = max(
+        (abs(value) if equal else -value for value, equal in zip(values, equality[1:], strict=True)), default=0
+    )
+    if missed > FEASIBLE:
+        return False
+    sure = missed <= 0
+    slack = [0 if sure or whole else NEARBY * (1 + abs(x)) for x, whole in zip(start, integer, strict=True)]
+    near = [(max(x - room, low), min(x + room, high)) for x, room, (low, high) in zip(start, slack, box, strict=True)]
+    length = len(start)  # the number of the variable that runs along the ray
+    images = {j: terms.constant(x) for j, x in enumerate(start) if not slack[j]}
+    images |= {j: terms.add([images.get(j, {(j,): 1}), {(length,): step}]) for j, step in direction.items()}
+    for place, row in enumerate(rows):
+        along = terms.substitute(row, images) if terms.variables(row) & direction.keys() else {}
+        highest = max((monomial.count(length) for monomial in along), default=0)
+        leading = {m[:-highest]: v if place else -v for m, v in along.items() if highest and m.count(length) == highest}
+        if (highest or not place) and (equality[place] or not 0 < terms.least(leading, near) < math.inf):
+            return False
+    return True
