@@ -8,15 +8,17 @@ import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from unittest.mock import patch
 
 import rlt
 from benchmarks.soundness.programs import generated
+from rlt.search.milp import CheckedSearch
 
 GAP = 1e-4
 ROUNDING = 1e-12  # relative: a bound may be the objective's value at a point, rounded to floating point
 WORD = 1e-6  # relative: by how much a bound that is not `checked` may pass the optimum
 MISSED = 1e-6  # by how much a point may miss a constraint
-ROUTES = ["solve"] * 8 + ["relax"] * 3 + ["rigorous solve", "rigorous relax", "continuous", "cuts", "certificate"]
+ROUTES = ["solve"] * 8 + ["relax"] * 3 + ["rigorous solve", "rigorous relax", "continuous", "cuts", "certificate", "word"]
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,9 @@ def ask(program, route, time_limit):
             solution = rlt.solve(program, GAP, time_limit, certificate=path)
             assert not path.exists() or rlt.verify(program, path).valid, "its own certificate is rejected"
             return solution
+    if route == "word":  # as if the MILP were too large for the search to try it first
+        with patch.object(CheckedSearch, "is_small", False):
+            return rlt.relax(program).solve(time_limit=time_limit)
     relaxation = rlt.relax(program, continuous=route == "continuous")
     if route == "cuts":
         return relaxation.tighten(time_limit / 2).solve(time_limit=time_limit / 2)

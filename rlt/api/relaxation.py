@@ -243,9 +243,9 @@ class Relaxation(Printable):
         result = Result(
             status=fact.status,
             sense=self.sense,
-            bound=problem.sign * fact.bound + 0.0,
+            bound=float(problem.sign * fact.bound + 0.0),
             message=message,
-            checked=fact.checked,
+            checked=bool(fact.checked),
         )
         if fact.y is None or fact.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return result

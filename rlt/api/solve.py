@@ -89,14 +89,14 @@ def _solution(program: Program, verdict: Verdict, certificate: str = "") -> Solu
         status=verdict.status,
         sense=program.sense,
         objective=sign * verdict.objective + 0.0 if found else None,
-        bound=sign * verdict.bound + 0.0,
+        bound=float(sign * verdict.bound + 0.0),
         gap=(verdict.objective - verdict.bound) / max(abs(verdict.objective), gap_floor(program._problem))
         if found
         else math.inf,
         point=None if verdict.point is None else program._point(verdict.point),
         nodes=verdict.nodes,
         message=verdict.message,
-        checked=verdict.checked,
+        checked=bool(verdict.checked),
         certificate=certificate,
     )
 

@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from rlt.algebra.terms import Number
 from rlt.model.statement import Constraint, Variable
 
 # A bound this close to an integer, or to the opposite bound, was meant to be it: 0.3 / 0.1 is not quite 3.
 SLIP = Fraction(1, 10**9)
+STEEP = 100  # a constraint with a larger slope would turn that slip into a miss, so it gets a smaller one
 
 
 @dataclass(frozen=True)
@@ -16,18 +18,21 @@ class Bounds:
     variables: list[Variable]
     constraints: list[Constraint]  # those that are not bounds
     names: dict[tuple[int, bool], str]  # (variable, whether upper): the named constraint that gives this bound
+    slopes: dict[int, Number]  # of the steep constraints that became bounds, by variable
 
 
 def gather_bounds(variables: list[Variable], constraints: list[Constraint]) -> Bounds:
     """Turn each linear constraint in one variable into bounds, and round the bounds of integers."""
     sides = [[variable.lower, variable.upper] for variable in variables]
-    others, names = [], {}
+    others, names, slopes = [], {}, dict[int, Any]()
     for constraint in constraints:
         moving = [monomial for monomial in constraint.terms if monomial] if len(constraint.terms) <= 2 else []
         if len(moving) != 1 or len(moving[0]) != 1:
             others.append(constraint)
             continue
         (index,), slope, constant = moving[0], constraint.terms[moving[0]], constraint.terms.get((), 0)
+        if not -STEEP <= slope <= STEEP:
+            slopes[index] = max(slopes.get(index, 0), slope, -slope)
         ends = [
             None if side is None else side - constant if slope == 1 else Fraction(side - constant) / slope
             for side in (constraint.lower, constraint.upper)
@@ -37,15 +42,16 @@ def gather_bounds(variables: list[Variable], constraints: list[Constraint]) -> B
             if end is not None and (old is None or (end < old if is_upper else end > old)):
                 sides[index][is_upper] = end
                 names[index, bool(is_upper)] = constraint.name if constraint.named else ""
-    bounded = [_with_sides(variable, *ends) for variable, ends in zip(variables, sides, strict=True)]
-    return Bounds(bounded, others, {key: name for key, name in names.items() if name})
+    slips = (SLIP * STEEP / slopes[index] if index in slopes else SLIP for index in range(len(variables)))
+    bounded = [_with_sides(variable, *ends, slip=slip) for variable, ends, slip in zip(variables, sides, slips, strict=True)]
+    return Bounds(bounded, others, {key: name for key, name in names.items() if name}, slopes)
 
 
-def _with_sides(variable: Variable, lower: Number | None, upper: Number | None) -> Variable:
+def _with_sides(variable: Variable, lower: Number | None, upper: Number | None, *, slip: Number) -> Variable:
     if variable.integer:
-        lower = lower if lower is None or isinstance(lower, int) else math.ceil(lower - SLIP)
-        upper = upper if upper is None or isinstance(upper, int) else math.floor(upper + SLIP)
-    elif lower is not None and upper is not None and upper < lower <= upper + SLIP * max(upper, -upper) / 1000:
+        lower = lower if lower is None or isinstance(lower, int) else math.ceil(lower - slip)
+        upper = upper if upper is None or isinstance(upper, int) else math.floor(upper + slip)
+    elif lower is not None and upper is not None and upper < lower <= upper + min(SLIP * max(upper, -upper) / 1000, slip):
         lower, upper = upper, lower
     if lower is variable.lower and upper is variable.upper:
         return variable

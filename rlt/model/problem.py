@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from rlt.algebra import terms
 from rlt.algebra.bernstein import Box
 from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.rounding import above, below
 from rlt.algebra.terms import Extended, Number, Terms
 from rlt.algebra.text import number
 from rlt.errors import RLTError
@@ -46,6 +47,7 @@ class Problem:
     bound_names: dict[tuple[int, bool], str] = field(default_factory=dict)  # see Bounds
     cones: Cones | None = None
     contradiction: str = ""  # why no point can be feasible, where that is plain
+    slopes: dict[int, Number] = field(default_factory=dict)  # see Bounds
 
     @cached_property
     def rows(self) -> Polynomials:
@@ -88,6 +90,16 @@ class Problem:
     def exact_box(self) -> list[tuple[Extended, Extended]]:
         return [variable.box for variable in self.variables]
 
+    @cached_property
+    def _inner(self) -> tuple[NDArray, NDArray]:
+        """The bounds, rounded inwards where a last place would break the constraint that they came from."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for j, (low, high) in enumerate(self.exact_box):
+            size = max((abs(end) for end in (lower[j], upper[j]) if math.isfinite(end)), default=0.0)
+            if math.ulp(size) * self.slopes.get(j, 1) > SLIP and above(low) <= below(high):
+                lower[j], upper[j] = above(low), below(high)
+        return lower, upper
+
     def place(self, row: int) -> str:
         return f'constraint "{self.row_names[row]}"' if row else "the objective"
 
@@ -97,7 +109,7 @@ class Problem:
 
     def rounded(self, point: NDArray) -> NDArray:
         """The nearest point within the bounds that has whole integers."""
-        return np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper) + 0.0
+        return np.clip(np.where(self.integer, np.round(point), point), *self._inner) + 0.0
 
 
 def problem_of(statement: Statement) -> Problem:
@@ -124,6 +136,7 @@ def problem_of(statement: Statement) -> Problem:
         bounds.names,
         _cones(statement, binaries),
         next(filter(None, contradictions), ""),
+        bounds.slopes,
     )
     _check_range(problem)
     return problem

@@ -8,7 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
+from rlt.algebra.intervals import Interval, least_terms
 from rlt.algebra.polynomials import Polynomials
+from rlt.algebra.ragged import owners, row_maxima
+from rlt.algebra.rounding import ROUNDING
 from rlt.algebra.rows import Rows
 from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.cuts import VIOLATED, normalised
@@ -19,6 +22,7 @@ from rlt.relaxation.cuts.triangles import triangle_rows
 from rlt.relaxation.solving import Conditioned
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
+from rlt.solvers.gate.word import EVEN
 from rlt.solvers.highs import Highs
 
 MOST_ROUNDS = 300
@@ -46,6 +50,7 @@ class Separator:
 
     def __init__(self, relaxation: Conditioned) -> None:
         lifting, problem = relaxation.lifting, relaxation.lifting.problem
+        self.ranges = relaxation.evidence().ranges if relaxation.milp.integrality.any() else None
         self.table, self.columns = lifting.columns.table, lifting.columns.matrix
         constant = csr_array(([1.0], [0], [0, 1]), (1, len(self.table)))
         self.span = vstack([constant, self.columns], format="csr")  # (1 + columns, entries)
@@ -72,7 +77,12 @@ class Separator:
         rows = vstack([self.span[:0], *(rows.csr() for rows, _ in found)], format="csr")
         names = [name for _, batch in found for name in batch]
         kept = np.flatnonzero(self.spanned(rows))
-        return normalised(Rows.of(rows[kept] @ self.inverse)).csr(), [names[k] for k in kept]
+        rows = normalised(Rows.of(rows[kept] @ self.inverse)).csr()
+        if self.ranges is not None:
+            rows = _evened(rows, self.ranges)
+            violated = np.flatnonzero(rows @ np.r_[1.0, columns] < -VIOLATED / 10)
+            rows, kept = rows[violated], kept[violated]
+        return rows, [names[k] for k in kept]
 
     def _found(self, y: NDArray, conic_only: bool) -> Iterator[tuple[Rows, list[str]]]:
         for rows, condition in self.conic.separate(y):
@@ -160,6 +170,14 @@ class CuttingPlanes:
         gone, kept = np.flatnonzero(dropped), np.flatnonzero(~dropped)
         self.highs.delete_rows((gone + self.milp.A.shape[0]).astype(np.int32))
         self.rows, self.names, self.idle = self.rows[kept], [self.names[k] for k in kept], self.idle[kept]
+
+
+def _evened(cuts: csr_array, ranges: Interval) -> csr_array:
+    """For a MILP solver: with each small term at its greatest value, in the constant."""
+    row, moving = owners(cuts.indptr), cuts.indices > 0
+    most = -least_terms(-cuts.data, (ranges[0][cuts.indices - 1], ranges[1][cuts.indices - 1]))
+    small = moving & (EVEN * abs(cuts.data) < row_maxima(abs(cuts.data) * moving, cuts.indptr)[row]) & np.isfinite(most)
+    return csr_array((np.where(small, most + ROUNDING * abs(most), cuts.data), (row, cuts.indices * ~small)), cuts.shape)
 
 
 def _stalled(values: list[float]) -> bool:

@@ -65,8 +65,8 @@ class Incumbent:
             stated = np.where(
                 abs(stated - bound) < AT_BOUND * np.minimum(original.upper - original.lower, 1), bound, stated
             )
-        objective = points.objective_if_feasible(original, stated)
-        if objective == math.inf and points.is_rough(original, stated):
+        objective = points.objective_if_feasible(original, stated := original.rounded(stated))
+        if objective == math.inf and points.is_nearly_feasible(original, stated):
             for bound in (problem.lower, problem.upper):
                 point = np.where(
                     abs(point - bound) < NEAR_BOUND * np.fmin(abs(point), problem.upper - problem.lower), bound, point

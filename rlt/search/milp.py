@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.intervals import finite_reach
 from rlt.model import lattice
 from rlt.relaxation.solving import Conditioned, Progress
 from rlt.search.branching import FRACTIONAL, Brancher
@@ -16,9 +17,10 @@ from rlt.solvers.gate import claims, word
 from rlt.solvers.gate.claims import Fact
 from rlt.solvers.milp import Claim, Status
 from rlt.solvers.scaling import Scaling
+from rlt.solvers.strategy import SIMPLEX_NONZEROS
 
-# A MILP of up to so many non-zeros is first searched for so many nodes, which takes about as long as starting HiGHS.
-SMALL_NONZEROS, TRIAL_NODES = 300, 100
+# A MILP of few non-zeros or few integers is first searched for so many nodes, which often spares the solver's word.
+SMALL_NONZEROS, FEW_INTEGERS, TRIAL_NODES = 300, 8, 100
 FRUITLESS_NODES, OPEN_NODES = 20_000, 1_000_000  # with integers that lack bounds: without a solution, and in all
 HOLDS = 1e-6  # by how much a solution may miss a scaled row once its integers are rounded
 
@@ -49,8 +51,10 @@ class CheckedSearch:
         self.milp, self.evidence = relaxation.milp, relaxation.evidence()
         self.columns = np.flatnonzero(self.milp.integrality)
         self.unit, self.whole = relaxation.scaling.columns[self.columns], relaxation.scaling.apply(self.milp)
-        self.handed = word.in_range(self.whole, relaxation.scaling.ranges(self.evidence.ranges))
-        self.is_small = self.milp.A.nnz <= SMALL_NONZEROS
+        problem = relaxation.problem
+        terms = abs(problem.rows[1:]).values(finite_reach(problem.lower, problem.upper))
+        distant = relaxation.coordinates.origin.any() or terms.max(initial=0) > word.LARGEST
+        self.handed = word.in_range(self.whole, relaxation.scaling.ranges(self.evidence.ranges), bool(distant))
         self.value, self.y = math.inf, None
         self.root: Fact | None = None
         box = self.whole.col_lower[self.columns], self.whole.col_upper[self.columns]
@@ -58,6 +62,10 @@ class CheckedSearch:
         self.search = Search(self, Brancher(every, ~every, *box), clock)
         self.search.frontier.extend([Node(claims.box_bound(self.milp, self.evidence), *box)])
         self._lp: tuple[highs.Highs, Scaling] | None = None
+
+    @property
+    def is_small(self) -> bool:
+        return self.milp.A.nnz <= SMALL_NONZEROS or (len(self.columns) <= FEW_INTEGERS and self.milp.A.nnz <= SIMPLEX_NONZEROS)
 
     @property
     def cutoff(self) -> float:
@@ -103,11 +111,11 @@ class CheckedSearch:
 
     def _by_word(self, solver: str, known: float, report: bool) -> Fact:
         """Its solution is kept in any case."""
-        milp, scaling, least = self.handed, self.relaxation.scaling, min(self.search.bound, self.value)
-        assert milp is not None
+        handed, scaling, least = self.handed, self.relaxation.scaling, min(self.search.bound, self.value)
+        assert handed is not None
 
         def taken(claim: Claim) -> Fact:
-            fact = claims.on_trust(scaling.undo(claim), min(known, self.value))
+            fact = claims.on_trust(scaling.undo(handed.discounted(claim)), min(known, self.value))
             if fact.bound <= least and fact.status != Status.STALLED:
                 fact = replace(fact, bound=least, checked=True)
             return fact if fact.y is not None else replace(fact, y=self.y)
@@ -119,11 +127,17 @@ class CheckedSearch:
             gaps = {"mip_rel_gap": self.gap, "mip_abs_gap": min(self.gap, 1e-6) * min(scaling.cost, 1)}
             endless = np.isinf(self.evidence.ranges[1] - self.evidence.ranges[0])[self.columns].any()
             limits = {"fruitless": FRUITLESS_NODES, "mip_max_nodes": OPEN_NODES} if endless else {}
-            fact = taken(highs.solve(milp, self.clock, tick, **gaps, **limits))
+            for presolve in ("choose", "off"):  # presolve errs where few points are feasible
+                fact = taken(highs.solve(handed.milp, self.clock, tick, presolve=presolve, **gaps, **limits))
+                if fact.status != Status.INFEASIBLE or self.milp.A.nnz > SIMPLEX_NONZEROS:
+                    break
         else:
             from rlt.solvers import pulp_adapter
 
-            fact = taken(pulp_adapter.solve(milp, solver, self.clock.left, self.gap))
+            fact = taken(pulp_adapter.solve(handed.milp, solver, self.clock.left, self.gap))
+        if fact.y is not None and handed.widened and not self.clock.expired:  # a point of the rows as they are
+            whole = np.round(fact.y[self.columns] * self.unit)
+            fact = fact if (y := self._solved(Node(-math.inf, whole, whole)).y) is None else replace(fact, y=y)
         if fact.y is not None:
             self._offer(fact.y)
         return fact

@@ -16,6 +16,7 @@ EVALUATION = 1e-14  # relative to a row's terms, the doubt in its floating-point
 LAST_PLACES = 1e-15  # an equality may also be missed by what moving each variable this much, relatively, would mend
 MOST_ALLOWED = 1e-3  # but by no more than this, or any equality would hold far enough out
 ATTAINED = 1e-6  # relative: a feasible point this close to the bound is called exact
+ROUGH = 1e-9  # relative to a row's terms: what a solver's point may miss it by
 NUDGES = 4  # of a point that misses an inequality only by its own rounding
 
 
@@ -50,7 +51,7 @@ def objective_if_feasible(problem: Problem, point: NDArray) -> float:
 def attains(problem: Problem, point: NDArray, bound: float) -> bool:
     """Whether the point is feasible, and its objective is the proved bound."""
     objective = objective_if_feasible(problem, point)
-    return objective < math.inf and abs(objective - bound) <= ATTAINED * max(abs(objective), objective_unit(problem))
+    return bool(objective < math.inf and abs(objective - bound) <= ATTAINED * max(abs(objective), objective_unit(problem)))
 
 
 def objective_unit(problem: Problem) -> float:
@@ -62,25 +63,23 @@ def objective_unit(problem: Problem) -> float:
 def tidied(problem: Problem, point: NDArray) -> NDArray:
     """A solver's point within its bounds, and with the integers that are nearly whole made so."""
     point, whole = np.clip(point, problem.lower, problem.upper) + 0.0, problem.rounded(point)
-    return nudged(problem, np.where(abs(whole - point) <= 10 * FEASIBLE, whole, point))
+    return nudged(problem, np.where(problem.integer & (abs(whole - point) > 10 * FEASIBLE), point, whole))
 
 
-def is_rough(problem: Problem, point: NDArray) -> bool:
-    """Whether rounding alone can break a constraint here."""
-    return bool(
-        FEASIBLE < EVALUATION * (problem.sizes @ problem.rows.table.values(abs(point)))[1:].max(initial=0) < 1e280
-    )
+def is_nearly_feasible(problem: Problem, point: NDArray) -> bool:
+    """Whether each constraint holds but for the last places of its terms."""
+    values, doubt = _last_places(problem, point)
+    return bool((np.where(problem.equality, abs(values), -values) <= doubt + FEASIBLE)[1:].all() and np.isfinite(doubt).all())
 
 
 def nudged(problem: Problem, point: NDArray) -> NDArray:
-    """Moved by a few last places into the inequalities whose terms are so large that rounding broke them."""
+    """Moved into the inequalities whose terms are so large that their last places broke them."""
     for _ in range(NUDGES):
-        monomials = problem.rows.table.values(point)
-        values, doubt = problem.rows.matrix @ monomials, EVALUATION * (problem.sizes @ abs(monomials))
-        doubtful, moved = (doubt > FEASIBLE) & (abs(values) < doubt) & ~problem.equality, point.copy()
+        (values, doubt), moved = _last_places(problem, point), point.copy()
+        doubtful = (-values < doubt) & (values < EVALUATION / ROUGH * doubt - FEASIBLE) & ~problem.equality
         for row in (np.flatnonzero(doubtful[1:]) + 1).tolist() if np.isfinite(doubt).all() else []:
             value, slopes = _exactly(problem.exact[row], moved)
-            for j in sorted(slopes, key=lambda j: -abs(slopes[j])) if value < 0 else []:
+            for j in sorted(slopes, key=lambda j: -max(slopes[j], -slopes[j])) if value < 0 else []:
                 slope = Fraction(slopes[j], exactly(moved[j]) or 1)
                 if slope and not problem.integer[j]:
                     target = (above if slope > 0 else below)(exactly(moved[j]) - value / slope)
@@ -89,8 +88,13 @@ def nudged(problem: Problem, point: NDArray) -> NDArray:
                         break
         if (moved == point).all():
             break
-        point = moved
+        point = problem.rounded(moved) if (problem.rounded(point) == point).all() else moved
     return point
+
+
+def _last_places(problem: Problem, point: NDArray) -> tuple[NDArray, NDArray]:
+    monomials = problem.rows.table.values(point)
+    return problem.rows.matrix @ monomials, ROUGH * (problem.sizes @ abs(monomials))
 
 
 def _exactly(polynomial: Terms, point: NDArray) -> tuple[Number, dict[int, Number]]:

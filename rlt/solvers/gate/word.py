@@ -1,6 +1,6 @@
 """The range of scaling within which a MILP solver's word is taken. `python -m benchmarks.soundness` tests it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,32 +8,53 @@ from scipy.sparse import csr_array
 
 from rlt.algebra.intervals import Interval, least_terms
 from rlt.algebra.ragged import owners, row_maxima
-from rlt.solvers.milp import Milp
+from rlt.solvers.milp import Claim, Milp
 
-SPREAD = 1e7  # between the coefficients of one row, and between the costs: the inverse of the solvers' tolerances
+SPREAD = 1e6  # between the coefficients of one row, and between the costs: the inverse of the solvers' tolerance
+# A solver errs where the optimum is barely feasible and the numbers are uneven. So with a larger spread than this, or
+# in a program that is itself far from 1, each row is widened by ten times its tolerance.
+EVEN, WIDENING = 1e4, 1e-5
+CANCELLING = 1e-12  # of the objective's terms: what the solver's bound may be off by where they cancel
 SLIGHT = 1e-5  # of the largest coefficient: a smaller one whose term stays below this is moved into the side
 LARGEST = 1e7  # term, side or column, in rows scaled to at most 4,096: its rounding stays far below those tolerances
 NARROWEST = 1e-4  # bounds of a column, which those tolerances would blur
 
 
-def in_range(milp: Milp, ranges: Interval) -> Milp | None:
-    """The MILP for the solver, in which slight terms stand at their most favourable value. None if out of range."""
+@dataclass(frozen=True, eq=False)
+class Handed:
+    """A MILP for the solver, in which slight terms stand at their most favourable value."""
+
+    milp: Milp
+    widened: bool
+    reach: NDArray  # (columns,) the largest finite end of each
+
+    def discounted(self, claim: Claim) -> Claim:
+        """Less the rounding of its objective, where that shows."""
+        terms = abs(self.milp.offset) + abs(self.milp.c) @ (self.reach if claim.y is None else abs(claim.y))
+        return replace(claim, bound=claim.bound - CANCELLING * terms) if terms > 1e3 * abs(claim.bound) else claim
+
+
+def in_range(milp: Milp, ranges: Interval, distant: bool) -> Handed | None:
+    """None if it is not. `distant` says that the program had to be shifted, or has large terms."""
     A, row, reach = milp.A, owners(milp.A.indptr), np.maximum(-ranges[0], ranges[1])
-    slight = _slight(A.data, row_maxima(abs(A.data), A.indptr)[row], reach[A.indices])
+    largest = row_maxima(abs(A.data), A.indptr)
+    slight = _slight(A.data, largest[row], reach[A.indices])
     cheap = _slight(milp.c, abs(milp.c).max(initial=0), reach)
     width = milp.col_upper - milp.col_lower
     if slight is None or cheap is None or ((width > 0) & (width < NARROWEST)).any() or _largest(milp, ranges) > LARGEST:
         return None
     at = ranges[0][A.indices[slight]], ranges[1][A.indices[slight]]
     least, most = (s * np.bincount(row[slight], least_terms(s * A.data[slight], at), A.shape[0]) for s in (1, -1))
-    return replace(
+    room = WIDENING * (distant or ((EVEN * abs(A.data) < largest[row]) & ~slight & (A.data != 0)).any())
+    handed = replace(
         milp,
         A=csr_array((A.data[~slight], (row[~slight], A.indices[~slight])), A.shape) if slight.any() else A,
-        row_lower=milp.row_lower - most,
-        row_upper=milp.row_upper - least,
+        row_lower=milp.row_lower - most - room,
+        row_upper=milp.row_upper - least + room,
         c=milp.c * ~cheap,
         offset=milp.offset + float(least_terms(milp.c * cheap, ranges).sum()),
     )
+    return Handed(handed, bool(room), np.where(np.isfinite(reach), reach, 0))
 
 
 def _slight(values: NDArray, largest: NDArray, reach: NDArray) -> NDArray | None:
