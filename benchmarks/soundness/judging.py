@@ -105,7 +105,9 @@ def point_fault(sample, point, value):
         ends = (sign * (x - end) for sign, end in ((-1, box.lower), (1, box.upper)) if end is not None)
         if max(ends, default=0) > max(MISSED, math.ulp(x)) or (box.integer and abs(x - round(x)) > MISSED):
             return "a point outside its box"
-    if any(row.at(point) < -MISSED for row in sample.inequalities):
+    # A constraint on one variable is a bound, and two bounds may have no floating-point number between them.
+    bounds = [row for row in sample.inequalities if len(row.keys() - {()}) == 1 == max(map(len, row))]
+    if any(row.at(point) < -MISSED - (row in bounds) * abs(row.get((), 0)) / 2**52 for row in sample.inequalities):
         return "a point that misses an inequality"
     if any(abs(row.at(point)) > 1000 * MISSED + MISSED for row in sample.equalities):  # as the manual allows
         return "a point that misses an equality"

@@ -138,8 +138,8 @@ class CheckedSearch:
         if fact.y is not None and handed.widened and not self.clock.expired:  # a point of the rows as they are
             whole = np.round(fact.y[self.columns] * self.unit)
             fact = fact if (y := self._solved(Node(-math.inf, whole, whole)).y) is None else replace(fact, y=y)
-        if fact.y is not None:
-            self._offer(fact.y)
+        if fact.y is not None and self._offer(fact.y) and claims.is_contradicted(fact.bound, self.value):
+            return Fact(Status.STALLED, -math.inf, y=self.y)
         return fact
 
     def examine(self, node: Node, search: Search) -> Examined | None:
