@@ -19,12 +19,17 @@ def angle_spreads(case: Case) -> list[float]:
     edges = [(c.i, c.j, _spread(c, most_flow)) for c in usable if c.existing]
     existing.add_weighted_edges_from(sorted(edges, key=lambda edge: -edge[2]))  # of parallel ones, the least stays
     island = {bus: k for k, buses in enumerate(nx.connected_components(existing)) for bus in buses}
-    everything = sum(_spread(c, most_flow) for c in usable)
+    everything = widest_angle(case)
 
     def between(c: Corridor) -> float:
         return nx.bidirectional_dijkstra(existing, c.i, c.j)[0] if island[c.i] == island[c.j] else everything
 
     return [between(c) if c.max_new else inf for c in case.corridors]
+
+
+def widest_angle(case: Case) -> float:
+    most_flow = _most_flow(case)
+    return sum(_spread(c, most_flow) for c in case.corridors if c.existing or c.max_new)
 
 
 def _spread(corridor: Corridor, most_flow: float) -> float:

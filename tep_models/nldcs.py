@@ -26,10 +26,14 @@ def nldcs(case: Case, group: int | None = None) -> rlt.Program:
     )
 
 
+def angles(case: Case) -> list[sp.Symbol]:
+    return [sp.Symbol(f"θ[{bus.name}]") for bus in case.buses]
+
+
 @as_written()
 def dc_constraints(case: Case, lines: list[Circuits]) -> Constraints:
     require_data(case, "dc")
-    theta = [sp.Symbol(f"θ[{bus.name}]") for bus in case.buses]
+    theta = angles(case)
     outflow, _, constraints = equipment_draw(case, None)
     spreads = angle_spreads(case)
 

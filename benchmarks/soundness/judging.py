@@ -18,7 +18,9 @@ GAP = 1e-4
 ROUNDING = 1e-12  # relative: a bound may be the objective's value at a point, rounded to floating point
 WORD = 1e-6  # relative: by how much a bound that is not `checked` may pass the optimum
 MISSED = 1e-6  # by how much a point may miss a constraint
-ROUTES = ["solve"] * 8 + ["relax"] * 3 + ["rigorous solve", "rigorous relax", "continuous", "cuts", "certificate", "word"]
+ROUTES = (
+    ["solve"] * 8 + ["relax"] * 3 + ["rigorous solve", "rigorous relax", "continuous", "cuts", "certificate", "word"]
+)
 
 
 @dataclass(frozen=True)

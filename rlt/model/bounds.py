@@ -43,7 +43,9 @@ def gather_bounds(variables: list[Variable], constraints: list[Constraint]) -> B
                 sides[index][is_upper] = end
                 names[index, bool(is_upper)] = constraint.name if constraint.named else ""
     slips = (SLIP * STEEP / slopes[index] if index in slopes else SLIP for index in range(len(variables)))
-    bounded = [_with_sides(variable, *ends, slip=slip) for variable, ends, slip in zip(variables, sides, slips, strict=True)]
+    bounded = [
+        _with_sides(variable, *ends, slip=slip) for variable, ends, slip in zip(variables, sides, slips, strict=True)
+    ]
     return Bounds(bounded, others, {key: name for key, name in names.items() if name}, slopes)
 
 
@@ -51,7 +53,9 @@ def _with_sides(variable: Variable, lower: Number | None, upper: Number | None, 
     if variable.integer:
         lower = lower if lower is None or isinstance(lower, int) else math.ceil(lower - slip)
         upper = upper if upper is None or isinstance(upper, int) else math.floor(upper + slip)
-    elif lower is not None and upper is not None and upper < lower <= upper + min(SLIP * max(upper, -upper) / 1000, slip):
+    elif (
+        lower is not None and upper is not None and upper < lower <= upper + min(SLIP * max(upper, -upper) / 1000, slip)
+    ):
         lower, upper = upper, lower
     if lower is variable.lower and upper is variable.upper:
         return variable

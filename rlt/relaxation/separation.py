@@ -177,7 +177,9 @@ def _evened(cuts: csr_array, ranges: Interval) -> csr_array:
     row, moving = owners(cuts.indptr), cuts.indices > 0
     most = -least_terms(-cuts.data, (ranges[0][cuts.indices - 1], ranges[1][cuts.indices - 1]))
     small = moving & (EVEN * abs(cuts.data) < row_maxima(abs(cuts.data) * moving, cuts.indptr)[row]) & np.isfinite(most)
-    return csr_array((np.where(small, most + ROUNDING * abs(most), cuts.data), (row, cuts.indices * ~small)), cuts.shape)
+    return csr_array(
+        (np.where(small, most + ROUNDING * abs(most), cuts.data), (row, cuts.indices * ~small)), cuts.shape
+    )
 
 
 def _stalled(values: list[float]) -> bool:

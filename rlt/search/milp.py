@@ -65,7 +65,9 @@ class CheckedSearch:
 
     @property
     def is_small(self) -> bool:
-        return self.milp.A.nnz <= SMALL_NONZEROS or (len(self.columns) <= FEW_INTEGERS and self.milp.A.nnz <= SIMPLEX_NONZEROS)
+        return self.milp.A.nnz <= SMALL_NONZEROS or (
+            len(self.columns) <= FEW_INTEGERS and self.milp.A.nnz <= SIMPLEX_NONZEROS
+        )
 
     @property
     def cutoff(self) -> float:

@@ -3,17 +3,23 @@
 from dataclasses import replace
 
 import rlt
+from tep_models.angles import widest_angle
 from tep_models.case import Built, Case
 from tep_models.circuits import circuits
 from tep_models.clock import Clock
 from tep_models.flow_limit import FlowLimit
 from tep_models.nlacs import ac_constraints, voltages
-from tep_models.nldcs import nldcs
+from tep_models.nldcs import angles, dc_constraints
 
 
 def refuted_under_dc(case: Case, built: Built) -> bool:
     """With the plan built, NLDCS is a linear program."""
-    return rlt.relax(nldcs(_as_built(case, built)), order=1, products="support").solve().status == "infeasible"
+    grid = _as_built(case, built)
+    widest = widest_angle(grid)  # bounds on the angles spare the proof its exact arithmetic
+    program = rlt.Program(
+        subject_to=dc_constraints(grid, circuits(grid, None)), bounds=dict.fromkeys(angles(grid), (-widest, widest))
+    )
+    return rlt.relax(program, order=1, products="support").solve().status == "infeasible"
 
 
 def refuted_by_search(case: Case, built: Built, clock: Clock) -> bool:

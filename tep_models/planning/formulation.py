@@ -23,6 +23,7 @@ class Outcome:
     status: str
     bound: float
     built: Built | None
+    message: str = ""  # why it stalled
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,12 @@ class Formulation:
             time_limit=clock.left, progress=lambda bound, cost: clock.report(stage, max(0, bound), cost)
         )
         built = None if result.point is None else built_at(case, self._lines(case, exclusions), result.point)
-        return Outcome(str(result.status), inf if result.status == "infeasible" else max(0.0, result.bound), built)
+        return Outcome(
+            str(result.status),
+            inf if result.status == "infeasible" else max(0.0, result.bound),
+            built,
+            result.message * (result.status == "stalled"),
+        )
 
     def _lines(self, case: Case, exclusions: Exclusions | None) -> list[Circuits]:
         return circuits(case, self.group, exclusions.binary if exclusions else ())

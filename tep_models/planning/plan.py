@@ -20,8 +20,8 @@ LEAST_PROOF_SECONDS = 1.0  # a plan found at the time limit is still checked
 
 @dataclass(frozen=True)
 class Plan:
-    # "optimal", "infeasible", "time_limit" or "interrupted". A search for a working plan that ends by itself short of
-    # its bound is "feasible" if it found one, and "unresolved" if not.
+    # "optimal", "infeasible", "stalled", "time_limit" or "interrupted". A search for a working plan that ends by itself
+    # short of its bound is "feasible" if it found one, and "unresolved" if not.
     status: str
     model: str
     bound: float | None  # on the cost of any plan that works; None if the model is no relaxation
@@ -91,7 +91,7 @@ def plan(
         status = "interrupted" if verdict.interrupted else status
         bound = min(bound, verdict.cost) if verdict.feasible else bound
     valid = formulation.limit.is_relaxation
-    notes = (*case.notes, *_caveats(case, formulation))
+    notes = (*case.notes, *_caveats(case, formulation), *filter(None, [search.stalled]))
     return Plan(status, model, bound if valid else None, build, verdict, time.monotonic() - started, notes)
 
 

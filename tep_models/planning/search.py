@@ -22,11 +22,18 @@ BOUND_SHARE = 0.95  # the rest is kept for the last plan that the MILP proposes
 class Search:
     def __init__(self, case: Case, formulation: Formulation) -> None:
         self.case, self.formulation = case, formulation
-        self.bound = 0.0
+        self._bound = 0.0
+        self.stalled = ""  # why the last MILP could not be solved
         self.timed_out = False  # whether the last MILP ran out of its share of the time
         self.relaxed: Built | None = None  # the plan of the last relaxed model
         self.plans = Reinforcer(case, formulation.model.physics)
         self._cost_step = _common_divisor([c.cost for c in case.corridors if c.max_new])
+
+    @property
+    def bound(self) -> float:
+        """A solver's bound that a working plan contradicts is dropped."""
+        contradicted = self.formulation.limit.is_relaxation and self._bound > self.plans.cost * (1 + GAP)
+        return 0.0 if contradicted else self._bound
 
     @property
     def closed(self) -> bool:
@@ -73,7 +80,7 @@ class Search:
                 if not self.plans.confirm(outcome.built):
                     doubted += [] if self._refuted(outcome.built, exclusions, clock) else [outcome.built]
                     self._repair(outcome.built, clock)
-            if self.timed_out:
+            if self.timed_out or self.stalled:
                 return
         self._settle_doubts(doubted, others, clock)
 
@@ -87,12 +94,12 @@ class Search:
 
     def _settle_doubts(self, doubted: list[Built], others: float, clock: Clock) -> None:
         for built in sorted(doubted, key=self.case.cost_of):
-            self.bound = max(self.bound, min(others, self.case.cost_of(built), self.plans.cost))
+            self._bound = max(self.bound, min(others, self.case.cost_of(built), self.plans.cost))
             clock.report("proving that a cheaper plan cannot work", self.bound, self.plans.cost)
             ac = self.formulation.model.physics == "ac"
             if self.closed or not (ac and proof.refuted_by_search(self.case, built, clock)):
                 return
-        self.bound = max(self.bound, min(others, self.plans.cost))
+        self._bound = max(self.bound, min(others, self.plans.cost))
 
     def _repair(self, built: Built | None, clock: Clock) -> None:
         if not self.closed:
@@ -101,8 +108,8 @@ class Search:
 
     def _take(self, outcome: Outcome, ceiling: float) -> None:
         """Raise the bound to that of a MILP, which left out no plan that costs less than `ceiling` and may work."""
-        self.bound = max(self.bound, min(self._rounded_up(outcome.bound), ceiling, self.plans.cost))
-        self.timed_out = outcome.status == "time_limit"
+        self._bound = max(self.bound, min(self._rounded_up(outcome.bound), ceiling, self.plans.cost))
+        self.timed_out, self.stalled = outcome.status == "time_limit", outcome.message
         if outcome.status == "interrupted":
             raise KeyboardInterrupt
 

@@ -51,7 +51,9 @@ def objective_if_feasible(problem: Problem, point: NDArray) -> float:
 def attains(problem: Problem, point: NDArray, bound: float) -> bool:
     """Whether the point is feasible, and its objective is the proved bound."""
     objective = objective_if_feasible(problem, point)
-    return bool(objective < math.inf and abs(objective - bound) <= ATTAINED * max(abs(objective), objective_unit(problem)))
+    return bool(
+        objective < math.inf and abs(objective - bound) <= ATTAINED * max(abs(objective), objective_unit(problem))
+    )
 
 
 def objective_unit(problem: Problem) -> float:
@@ -69,7 +71,9 @@ def tidied(problem: Problem, point: NDArray) -> NDArray:
 def is_nearly_feasible(problem: Problem, point: NDArray) -> bool:
     """Whether each constraint holds but for the last places of its terms."""
     values, doubt = _last_places(problem, point)
-    return bool((np.where(problem.equality, abs(values), -values) <= doubt + FEASIBLE)[1:].all() and np.isfinite(doubt).all())
+    return bool(
+        (np.where(problem.equality, abs(values), -values) <= doubt + FEASIBLE)[1:].all() and np.isfinite(doubt).all()
+    )
 
 
 def nudged(problem: Problem, point: NDArray) -> NDArray:
