@@ -16,6 +16,7 @@ import numpy as np
 
 import rlt
 from benchmarks.instances import TOLERANCE, Instance, instances
+from rlt.api.program import stated_of
 
 ROOT_AGREEMENT, GAP = 1e-6, 1e-4
 
@@ -57,7 +58,7 @@ def measure(instance: Instance, kind: str, time_limit: float, path: Path) -> Run
         status, reference = solution.status, none if solution.objective is None else solution.objective
     written = time.monotonic()
     verdict = rlt.verify(program, path) if path.exists() else None
-    bounded = bool(np.isfinite(program._problem.upper - program._problem.lower).all())
+    bounded = bool(np.isfinite(stated_of(program).problem.upper - stated_of(program).problem.lower).all())
     size = path.stat().st_size / 1000 if path.exists() else 0
     bound = verdict.bound if verdict else -none
     return Run(

@@ -19,7 +19,7 @@ from scipy import sparse
 import rlt
 from rlt.formats.read import read_statement
 from rlt.formats.write import write_milp
-from rlt.solvers.milp import Milp
+from rlt.model.milp import Milp
 
 FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "formats"
 TOLERANCE = 1e-5  # relative, or absolute near 0: that of the known answers

@@ -13,7 +13,7 @@ import sympy as sp
 
 import rlt
 from benchmarks.instances import instances
-from rlt.search import parallel
+from rlt.search.parallel import coordinator as parallel
 
 NODES = 100_000
 SLOW, POINTS = ["d4-n12"], 7  # a search of a few large nodes, and one of many small ones

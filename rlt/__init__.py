@@ -8,9 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rlt.errors import RLTError
+from rlt.version import VERSION
 
 if TYPE_CHECKING:
     from rlt.api.answers import Result, Solution
+    from rlt.api.feasibility import Feasibility
     from rlt.api.program import Program
     from rlt.api.read import from_pyomo, read
     from rlt.api.relax import relax
@@ -19,8 +21,9 @@ if TYPE_CHECKING:
     from rlt.api.verify import verify
     from rlt.model.between import between
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
+    "Feasibility",
     "Program",
     "RLTError",
     "Relaxation",
@@ -35,6 +38,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Feasibility": "rlt.api.feasibility",
     "Program": "rlt.api.program",
     "Relaxation": "rlt.api.relaxation",
     "Result": "rlt.api.answers",

@@ -11,8 +11,8 @@ from pyomo.opt import Solution, SolutionStatus, SolverFactory, SolverResults, So
 
 import rlt
 from rlt.api.program import program_of
-from rlt.formats.pyomo_model import read_pyomo
-from rlt.formats.solver_calls import solve_options, summary
+from rlt.api.solver_calls import solve_options, summary
+from rlt.formats.pyomo.reader import read_pyomo
 from rlt.model.statement import Statement
 
 __all__: list[str] = []

@@ -3,39 +3,33 @@
 The names in `__all__` are the public interface; the submodules are not.
 """
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tep_models.cases.load import load_case
-    from tep_models.nlacs import nlacs
-    from tep_models.nldcs import nldcs
     from tep_models.operation.check import check
     from tep_models.planning.plan import plan
+    from tep_models.statements.nlacs import nlacs
+    from tep_models.statements.nldcs import nldcs
 
 __all__ = ["check", "load_case", "nlacs", "nldcs", "plan"]
 
-_MODULES = {
-    "check": ".operation.check",
-    "load_case": ".cases.load",
-    "nlacs": ".nlacs",
-    "nldcs": ".nldcs",
-    "plan": ".planning.plan",
+_HOMES = {
+    "check": "operation.check",
+    "load_case": "cases.load",
+    "nlacs": "statements.nlacs",
+    "nldcs": "statements.nldcs",
+    "plan": "planning.plan",
 }
 
 
-class _Package(ModuleType):
-    """Imports each public function on first use, and keeps the modules nldcs and nlacs from hiding their functions."""
-
-    def __getattribute__(self, name: str) -> Any:
-        if name in _MODULES:
-            return getattr(import_module(_MODULES[name], __name__), name)
-        return super().__getattribute__(name)
-
-    def __dir__(self) -> list[str]:
-        return __all__
+def __getattr__(name: str) -> Any:
+    """Each is imported on first use, so that a command pays only for the libraries that it needs."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tep_models' has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
-sys.modules[__name__].__class__ = _Package
+def __dir__() -> list[str]:
+    return __all__

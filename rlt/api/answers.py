@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from rlt.algebra.text import number
 from rlt.api.point import Point
-from rlt.display import Printable, abridged, labelled
+from rlt.io.display import Printable, abridged, labelled
 from rlt.model.statement import Sense
-from rlt.solvers.milp import Status
+from rlt.solvers.claim import Status
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

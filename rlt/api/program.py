@@ -8,14 +8,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.text import counted
-from rlt.api.point import Point
-from rlt.display import Printable
+from rlt.api.stated import Stated
 from rlt.errors import RLTError
+from rlt.io.display import Printable
 from rlt.model.listing import program_lines
 from rlt.model.problem import problem_of
 from rlt.model.statement import Sense, Statement
@@ -53,7 +49,7 @@ class Program(Printable):
         binary: Iterable[Any] | None = None,
         name: str | None = None,
     ) -> None:
-        from rlt.model.symbolic import state
+        from rlt.model.symbolic.stating import state
 
         if minimize is not None and maximize is not None:
             raise RLTError("a program has one objective: give minimize or maximize, not both.")
@@ -66,91 +62,58 @@ class Program(Printable):
             () if binary is None else binary,
             str(name or ""),
         )
-        self._adopt(statement, symbols)
-
-    def _adopt(self, statement: Statement, keys: list[Any]) -> None:
-        self._statement = statement
-        self._keys = keys  # of the user's own variables: their symbols, or their names in a program from a file
-        self._problem = problem_of(statement)
+        self._stated = Stated(statement, problem_of(statement), symbols)
 
     @property
     def name(self) -> str:
-        return self._statement.name
+        return self._stated.statement.name
 
     @property
     def sense(self) -> Sense:
-        return self._statement.sense
+        return self._stated.statement.sense
 
     @property
     def degree(self) -> int:
-        return self._problem.degree
+        return self._stated.problem.degree
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Where the input was read in a way that its author should know of."""
-        return self._statement.notes
+        return self._stated.statement.notes
 
     @cached_property
     def variables(self) -> tuple[Any, ...]:
         """The SymPy symbol of each variable, in the order of a relaxation's first columns."""
         from sympy import Symbol
 
-        return tuple(Symbol(key) if isinstance(key, str) else key for key in self._keys)
+        return tuple(Symbol(key) if isinstance(key, str) else key for key in self._stated.keys)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save the program in PIP, SCIP's polynomial format."""
-        from rlt.formats.pip_writer import write_pip
+        from rlt.formats.lp.pip_writer import write_pip
 
-        write_pip(Path(path), self._statement.squared())
+        write_pip(Path(path), self._stated.statement.squared())
 
     def __repr__(self) -> str:
-        problem, integers = self._problem, int(self._problem.integer.sum())
-        variables = counted(len(self._keys), "variable") + (f" ({integers:,} integer)" if integers else "")
-        constraints = counted(len(self._statement.constraints), "constraint")
+        problem, integers = self._stated.problem, int(self._stated.problem.integer.sum())
+        variables = counted(len(self._stated.keys), "variable") + (f" ({integers:,} integer)" if integers else "")
+        constraints = counted(len(self._stated.statement.constraints), "constraint")
         return f"<Program{f' {self.name}' if self.name else ''}: {variables}, {constraints}, degree {problem.degree}>"
 
     def __str__(self) -> str:
-        return "\n".join([repr(self)[1:-1], *program_lines(self._statement)])
-
-    def _point(self, values: NDArray) -> Point:
-        count = len(self._keys)
-        return Point(self._keys, self._problem.names[:count], values[:count].tolist())
-
-    def _values(self, point: Mapping[Any, Any], partial: bool = False) -> NDArray:
-        """(variables,) a user's point, and after it the absolute values that our own variables stand for.
-
-        If `partial`, a variable may be left out, and is then NaN.
-        """
-        if not isinstance(point, Mapping):
-            raise RLTError("a point is a dict from symbol or name to value.")
-        by_name = {str(key): value for key, value in point.items()}
-        names, values = self._problem.names[: len(self._keys)], np.zeros(len(self._problem.names))
-        if partial and (unknown := by_name.keys() - set(names)):
-            raise RLTError(f"the point has a value for {min(unknown)}, which is not a variable of the program.")
-        for index, name in enumerate(names):
-            try:
-                values[index] = np.nan if partial and name not in by_name else float(by_name[name])
-            except (KeyError, TypeError, ValueError):
-                raise RLTError(f"the point has no number for {name}.") from None
-            if partial and name in by_name and not np.isfinite(values[index]):
-                raise RLTError(f"the point has no finite number for {name}.")
-        return self._completed(values)
-
-    def _completed(self, values: NDArray) -> NDArray:
-        if absolute := self._statement.absolute_values:
-            values[list(absolute)] = abs(Polynomials.from_terms(list(absolute.values()), len(values)).values(values))
-        return values
+        return "\n".join([repr(self)[1:-1], *program_lines(self._stated.statement)])
 
 
 def program_of(statement: Statement) -> Program:
     """A program from a reader's statement, without SymPy."""
     program = Program.__new__(Program)
-    program._adopt(statement, [variable.name for variable in statement.variables])
+    program._stated = Stated(statement, problem_of(statement), [variable.name for variable in statement.variables])
     return program
 
 
-def require_program(program: object) -> None:
+def stated_of(program: Program) -> Stated:
     if not isinstance(program, Program):
         raise RLTError(
             f"expected an rlt.Program, not a {type(program).__name__}. rlt.read(path) reads one from a file."
         )
+    return program._stated

@@ -7,7 +7,7 @@ from typing import Any
 
 from rlt.api.program import Program, program_of
 from rlt.api.python_model import read_python
-from rlt.formats.pyomo_model import read_pyomo
+from rlt.formats.pyomo.reader import read_pyomo
 from rlt.formats.read import read_statement
 from rlt.io.files import path_of
 

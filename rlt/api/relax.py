@@ -5,12 +5,12 @@ import numbers
 import numpy as np
 
 from rlt.algebra.terms import MAX_DEGREE
-from rlt.api.program import Program, require_program
+from rlt.api.program import Program, stated_of
 from rlt.api.relaxation import Relaxation
 from rlt.errors import RLTError
-from rlt.relaxation.families import FAMILIES, Families
 from rlt.relaxation.lifting import lift
-from rlt.relaxation.size import MAX_NONZEROS
+from rlt.relaxation.products.families import FAMILIES, Families
+from rlt.relaxation.products.size import MAX_NONZEROS
 from rlt.solvers.clock import non_negative
 
 
@@ -28,11 +28,11 @@ def relax(
     "support", "bounds", "cliques" or "all". `continuous` drops integrality. A relaxation that is estimated to have
     more than `max_nonzeros` non-zeros is refused before it is built.
     """
-    require_program(program)
+    stated = stated_of(program)
     order = max(program.degree, 2) if order is None else _checked_order(order)
     if products not in FAMILIES:
         raise RLTError(f"products must be one of {', '.join(FAMILIES)}, not {products!r}.")
-    problem = program._problem
+    problem = stated.problem
     families = Families(problem, non_negative("max_nonzeros", max_nonzeros), bool(continuous))
     with np.errstate(all="ignore"):
         selection, chosen = families.choose(products, order)

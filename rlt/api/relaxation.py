@@ -14,11 +14,12 @@ from scipy.sparse import csr_array
 
 from rlt.algebra.text import counted
 from rlt.api.answers import Result
-from rlt.api.program import Program
+from rlt.api.program import Program, stated_of
 from rlt.api.running import run
-from rlt.display import Printable, labelled
 from rlt.errors import RLTError
+from rlt.io.display import Printable, labelled
 from rlt.io.files import writable
+from rlt.model.milp import Milp
 from rlt.model.propagation import least_objective
 from rlt.model.statement import Sense
 from rlt.relaxation import names
@@ -27,10 +28,10 @@ from rlt.relaxation.diagnosis import explained
 from rlt.relaxation.explanation import Explanation, size_text
 from rlt.relaxation.lifting import Lifting, lift
 from rlt.relaxation.solving import Conditioned
+from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock, non_negative
 from rlt.solvers.gate import points
 from rlt.solvers.gate.claims import Fact
-from rlt.solvers.milp import Milp, Status
 
 if TYPE_CHECKING:
     import pulp
@@ -70,19 +71,19 @@ class Relaxation(Printable):
         self.col_lower: NDArray = milp.col_lower
         self.col_upper: NDArray = milp.col_upper
         self.integrality: NDArray = milp.integrality * (not continuous)
-        self._program, self._lifting, self._continuous = program, lifting, continuous
+        self._program, self._stated, self._lifting, self._continuous = program, stated_of(program), lifting, continuous
         self._cuts: Cuts | None = None  # in conditioned coordinates; not None once tightened
 
     @cached_property
     def monomials(self) -> list[Any]:
         """The SymPy expression that each column stands for. Parallel columns are merged into one sum."""
-        from rlt.model.to_sympy import expressions
+        from rlt.model.symbolic.to_sympy import expressions
 
-        return expressions(self._lifting.columns, self._program.variables, self._program._statement)
+        return expressions(self._lifting.columns, self._program.variables, self._stated.statement)
 
     def lift(self, point: Mapping[Any, Any]) -> NDArray:
         """The columns' values at a point, given by symbol or by name. A feasible point satisfies every row."""
-        return self._lifting.columns.values(self._program._values(point))
+        return self._lifting.columns.values(self._stated.values(point))
 
     def origin(self, row: int) -> tuple[str, ...]:
         """The names of the factors whose product the row is."""
@@ -126,7 +127,7 @@ class Relaxation(Printable):
         write_milp(path, *self._named())
 
     def to_pulp(self) -> "pulp.LpProblem":
-        from rlt.solvers.pulp_adapter import to_pulp
+        from rlt.solvers.pulp.adapter import to_pulp
 
         return to_pulp(*self._named())
 
@@ -172,11 +173,11 @@ class Relaxation(Printable):
             answer = self._result(fact, explained(fact, self._conditioned, self.order, clock))
             if path is None:
                 return answer
-            from rlt.certificate.of_relaxation import write_certificate
+            from rlt.certificate.prove.of_relaxation import write_certificate
 
             return replace(
                 answer,
-                certificate=write_certificate(self._program._statement, self._conditioned, self._cuts, path, clock),
+                certificate=write_certificate(self._stated.statement, self._conditioned, self._cuts, path, clock),
             )
 
         def so_far(clock: Clock) -> Result:
@@ -249,10 +250,10 @@ class Relaxation(Printable):
         )
         if fact.y is None or fact.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return result
-        point = self._program._completed(points.tidied(problem, self._conditioned.point(fact.y)))
+        point = self._stated.completed(points.tidied(problem, self._conditioned.point(fact.y)))
         return replace(
             result,
             value=self._value(fact),
-            point=self._program._point(point),
+            point=self._stated.point(point),
             exact=points.attains(problem, point, fact.bound),
         )

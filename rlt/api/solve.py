@@ -9,18 +9,19 @@ from dataclasses import replace
 from typing import Any
 
 from rlt.api.answers import Solution
-from rlt.api.program import Program, require_program
+from rlt.api.program import Program, stated_of
 from rlt.api.running import one_thread, run
+from rlt.api.stated import Stated
 from rlt.errors import RLTError
 from rlt.io.files import writable
 from rlt.model.propagation import least_objective
-from rlt.search import executors
-from rlt.search.incumbent import gap_floor
+from rlt.search.heuristics.incumbent import gap_floor
+from rlt.search.parallel import executors
 from rlt.search.solve import Settings
 from rlt.search.solve import solve as search
 from rlt.search.verdict import Verdict
+from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock, non_negative
-from rlt.solvers.milp import Status
 
 MOST_WORKERS = 4096
 
@@ -44,13 +45,13 @@ def solve(
     If `rigorous`, nothing rests on a solver's word. `start` gives a first point, by symbol or name, whole or partial.
     `certificate` is a file to write, which `rlt.verify` can check.
     """
-    require_program(program)
-    first = None if start is None else program._values(start, partial=True)
+    stated = stated_of(program)
+    first = None if start is None else stated.values(start, partial=True)
     settings = Settings(non_negative("gap", gap), bool(rigorous), _checked_workers(workers, executor), executor, first)
     path = None if certificate is None else writable(certificate)
     if path is not None and (settings.workers > 1 or executor is not None):
         raise RLTError("a search that writes a certificate runs in one process. Drop the workers, or the certificate.")
-    statement, problem = program._statement, program._problem
+    statement, problem = stated.statement, stated.problem
     latest = Verdict(Status.TIME_LIMIT, -math.inf)
 
     def work(clock: Clock, relay: Callable[..., None] | None) -> Solution:
@@ -65,10 +66,10 @@ def solve(
                 )
 
         if path is None:
-            return _solution(program, search(statement, problem, settings, clock, report))
-        from rlt.certificate.of_search import certified
+            return _solution(stated, search(statement, problem, settings, clock, report))
+        from rlt.certificate.prove.of_search import certified
 
-        return _solution(program, *certified(statement, problem, settings, path, clock, report))
+        return _solution(stated, *certified(statement, problem, settings, path, clock, report))
 
     def so_far(clock: Clock) -> Solution:
         bound = min(max(latest.bound, least_objective(problem)), latest.objective)
@@ -77,23 +78,23 @@ def solve(
             if latest.status in (Status.OPTIMAL, Status.INFEASIBLE)
             else replace(latest, status=clock.status, bound=bound, message="")
         )
-        return _solution(program, verdict, "" if path is None else "not written: the time ended first")
+        return _solution(stated, verdict, "" if path is None else "not written: the time ended first")
 
     with one_thread():
         return run(time_limit, work, so_far, progress)
 
 
-def _solution(program: Program, verdict: Verdict, certificate: str = "") -> Solution:
-    sign, found = program._problem.sign, verdict.point is not None
+def _solution(stated: Stated, verdict: Verdict, certificate: str = "") -> Solution:
+    sign, found = stated.problem.sign, verdict.point is not None
     return Solution(
         status=verdict.status,
-        sense=program.sense,
+        sense=stated.statement.sense,
         objective=sign * verdict.objective + 0.0 if found else None,
         bound=float(sign * verdict.bound + 0.0),
-        gap=(verdict.objective - verdict.bound) / max(abs(verdict.objective), gap_floor(program._problem))
+        gap=(verdict.objective - verdict.bound) / max(abs(verdict.objective), gap_floor(stated.problem))
         if found
         else math.inf,
-        point=None if verdict.point is None else program._point(verdict.point),
+        point=None if verdict.point is None else stated.point(verdict.point),
         nodes=verdict.nodes,
         message=verdict.message,
         checked=bool(verdict.checked),

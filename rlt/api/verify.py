@@ -5,11 +5,12 @@ import zlib
 from dataclasses import dataclass
 
 from rlt.algebra.rounding import below
-from rlt.api.program import Program, require_program
-from rlt.certificate import checker, exact, model, numerals, reading, writing
-from rlt.display import Printable, labelled
+from rlt.api.program import Program, stated_of
+from rlt.certificate.check import checker, exact, model, reading
+from rlt.certificate.prove import numerals, writing
 from rlt.errors import RLTError
-from rlt.formats.source import load
+from rlt.formats.common.source import load
+from rlt.io.display import Printable, labelled
 from rlt.io.files import path_of
 from rlt.model.statement import Sense
 
@@ -38,8 +39,8 @@ class Verification(Printable):
 
 def verify(program: Program, path: str | os.PathLike[str]) -> Verification:
     """Check in exact arithmetic that the certificate proves its bound. A file that cannot be read is an RLTError."""
-    require_program(program)
-    source, given = load(path_of(path), MOST_EXPANSION), model.model_of(program._statement)
+    stated = stated_of(program)
+    source, given = load(path_of(path), MOST_EXPANSION), model.model_of(stated.statement)
     packed = len(zlib.compress(source.text.encode(errors="replace"), 1))
     try:
         certificate = reading.parse(source.text)

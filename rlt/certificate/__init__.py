@@ -1,1 +1,1 @@
-"""Proofs of bounds. `exact`, `model`, `proof`, `reading` and `checker` check one; the other modules make one."""
+"""Proofs of bounds: `prove` writes one, and `check` checks it."""

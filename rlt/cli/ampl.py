@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 import rlt
+from rlt.api.solver_calls import solve_options, summary
 from rlt.errors import RLTError
-from rlt.formats.nl_reader import read_nl_with_header
-from rlt.formats.sol_writer import sol_text
-from rlt.formats.solver_calls import solve_options, summary
-from rlt.formats.source import load
+from rlt.formats.common.source import load
+from rlt.formats.nl.reader import read_nl_with_header
+from rlt.formats.nl.sol_writer import sol_text
 from rlt.io.files import write_text
 from rlt.io.terminal import BAD_INPUT, INTERRUPTED
 

@@ -62,7 +62,7 @@ class Stopwatch:
 
     def read(self, model: str) -> "Program":
         with self.stage("read"):  # importing is no part of the work that may be cut short
-            import_module("rlt.model.symbolic" if ".py" in model.lower() else "rlt.api.read")
+            import_module("rlt.model.symbolic.stating" if ".py" in model.lower() else "rlt.api.read")
         return self.punctual("read", lambda: read_model(model))
 
     @property

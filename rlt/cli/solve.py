@@ -60,7 +60,7 @@ def _solve(program: "Program", options: dict[str, Any], watch: reporting.Stopwat
         more = {"progress": progress, "rigorous": options["rigorous"], "certificate": options["certificate"]}
         if options["scheduler"] is None:
             return search(program, options["gap"], watch.left, options["workers"], **more)
-        from rlt.search.executors import cluster
+        from rlt.search.parallel.executors import cluster
 
         with cluster(options["scheduler"]) as (executor, threads):
             workers = options["workers"] if options["workers"] > 1 else threads

@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable
 
 from rlt.errors import RLTError
-from rlt.formats.lp_reader import read_lp, read_pip
-from rlt.formats.mps_reader import read_mps
-from rlt.formats.nl_reader import read_nl
-from rlt.formats.qplib_reader import read_qplib
-from rlt.formats.source import Source, format_suffix, load
+from rlt.formats.common.source import Source, format_suffix, load
+from rlt.formats.lp.reader import read_lp, read_pip
+from rlt.formats.mps.reader import read_mps
+from rlt.formats.nl.reader import read_nl
+from rlt.formats.qplib.reader import read_qplib
 from rlt.io.files import path_of
 from rlt.model.statement import Statement
 

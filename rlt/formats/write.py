@@ -3,11 +3,11 @@
 import os
 from collections.abc import Sequence
 
-from rlt.formats.linear_model import LinearModel
-from rlt.formats.lp_writer import lp_text
-from rlt.formats.mps_writer import mps_text
-from rlt.formats.output import output_suffix, save
-from rlt.solvers.milp import Milp
+from rlt.formats.common.linear_model import LinearModel
+from rlt.formats.common.output import output_suffix, save
+from rlt.formats.lp.writer import lp_text
+from rlt.formats.mps.writer import mps_text
+from rlt.model.milp import Milp
 
 _WRITERS = {".mps": mps_text, ".lp": lp_text}
 

@@ -2,7 +2,7 @@
 
 from rlt.algebra.terms import Number
 from rlt.algebra.text import number, polynomial_text
-from rlt.display import abridged, labelled
+from rlt.io.display import abridged, labelled
 from rlt.model.statement import Statement
 
 

@@ -32,6 +32,11 @@ class Constraint:
     lower: Number | None
     upper: Number | None
     named: bool = True  # False where the name is only our numbering
+    implied: bool = False  # by a cone
+
+    @property
+    def box(self) -> tuple[Extended, Extended]:
+        return -inf if self.lower is None else self.lower, inf if self.upper is None else self.upper
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from rlt.algebra import monomials
 from rlt.algebra.text import listing, monomial_text
 from rlt.relaxation.solving import Conditioned
+from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import rays
 from rlt.solvers.gate.claims import Fact
-from rlt.solvers.milp import Status
 
 
 def explained(fact: Fact, conditioned: Conditioned, order: int, clock: Clock) -> str:

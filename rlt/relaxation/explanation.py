@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.text import counted, monomial_text, number, polynomial_text, sum_text
-from rlt.display import abridged
+from rlt.io.display import abridged
 from rlt.model.listing import sides_text
-from rlt.relaxation.bases import factors_of
 from rlt.relaxation.lifting import Lifting
 from rlt.relaxation.names import factor_names
+from rlt.relaxation.products.bases import factors_of
 
 LONGEST_FACTOR = 60  # characters; a longer factor goes by its name alone
 

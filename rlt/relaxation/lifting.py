@@ -10,13 +10,13 @@ from rlt.algebra import intervals
 from rlt.algebra.bernstein import bound_products
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
+from rlt.model.milp import Milp
 from rlt.model.problem import Problem
-from rlt.relaxation.chains import implied_by_chains
-from rlt.relaxation.origins import Origins
-from rlt.relaxation.products import constraint_products
-from rlt.relaxation.reduction import merged_columns, needed_rows
-from rlt.relaxation.selection import Selection
-from rlt.solvers.milp import Milp
+from rlt.relaxation.products.chains import implied_by_chains
+from rlt.relaxation.products.forming import constraint_products
+from rlt.relaxation.products.origins import Origins
+from rlt.relaxation.products.reduction import merged_columns, needed_rows
+from rlt.relaxation.products.selection import Selection
 
 
 @dataclass(frozen=True, eq=False)

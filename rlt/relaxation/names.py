@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from rlt.algebra import monomials
 from rlt.algebra.text import monomial_text, polynomial_text
-from rlt.relaxation.bases import factor_name
 from rlt.relaxation.lifting import Lifting
+from rlt.relaxation.products.bases import factor_name
 
 
 def factor_names(lifting: Lifting, row: int, cuts: Sequence[str]) -> tuple[str, ...]:

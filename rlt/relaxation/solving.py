@@ -14,17 +14,18 @@ from rlt.algebra.intervals import Interval
 from rlt.algebra.ragged import owners
 from rlt.algebra.rounding import exactly, is_short
 from rlt.algebra.terms import Extended, Terms
+from rlt.model.milp import Milp
 from rlt.model.problem import Problem
 from rlt.model.propagation import Propagator
 from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.lifting import Lifting
-from rlt.relaxation.reduction import SAME_HASH
+from rlt.relaxation.products.reduction import SAME_HASH
 from rlt.solvers import strategy
+from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
 from rlt.solvers.gate.claims import Evidence, Fact
 from rlt.solvers.gate.residue import Twin
-from rlt.solvers.milp import Claim, Milp, Status
 from rlt.solvers.scaling import Scaling
 
 Progress = Callable[[Fact], None]
@@ -94,7 +95,7 @@ class Conditioned:
     ) -> Iterator[Claim]:
         """Another solver is asked first, and HiGHS supplies the proof if that one gives none."""
         if solver.lower() != "highs":
-            from rlt.solvers import pulp_adapter
+            from rlt.solvers.pulp import adapter as pulp_adapter
 
             scaling = Scaling.of(lp)
             yield scaling.undo(pulp_adapter.solve(scaling.apply(lp), solver, clock.left, 0))

@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 from rlt.algebra import monomials
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.terms import Terms
-from rlt.relaxation.automatic import is_exact
 from rlt.relaxation.coordinates import conditioned
 from rlt.relaxation.lifting import lift
+from rlt.relaxation.products.automatic import is_exact
 from rlt.relaxation.solving import Conditioned, Progress
-from rlt.search.choice import choose_products
-from rlt.search.heuristics import Heuristics
+from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.milp import CheckedSearch
-from rlt.search.reduced import Reduced
+from rlt.search.nodes.choice import choose_products
+from rlt.search.presolve.reduced import Reduced
+from rlt.solvers.claim import Status
 from rlt.solvers.gate.claims import Fact
-from rlt.solvers.milp import Status
 
 MOST_VALUES = 16  # of an integer that is written in binary digits
 

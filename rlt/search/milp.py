@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from rlt.algebra.intervals import finite_reach
 from rlt.model import lattice
 from rlt.relaxation.solving import Conditioned, Progress
-from rlt.search.branching import FRACTIONAL, Brancher
-from rlt.search.tree import Examined, Node, Search
+from rlt.search.branching.brancher import FRACTIONAL, Brancher
+from rlt.search.branching.tree import Examined, Node, Search
 from rlt.solvers import highs
+from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims, word
 from rlt.solvers.gate.claims import Fact
-from rlt.solvers.milp import Claim, Status
 from rlt.solvers.scaling import Scaling
 from rlt.solvers.strategy import SIMPLEX_NONZEROS
 
@@ -134,7 +134,7 @@ class CheckedSearch:
                 if fact.status != Status.INFEASIBLE or self.milp.A.nnz > SIMPLEX_NONZEROS:
                     break
         else:
-            from rlt.solvers import pulp_adapter
+            from rlt.solvers.pulp import adapter as pulp_adapter
 
             fact = taken(pulp_adapter.solve(handed.milp, solver, self.clock.left, self.gap))
         if fact.y is not None and handed.widened and not self.clock.expired:  # a point of the rows as they are

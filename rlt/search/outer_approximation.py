@@ -9,9 +9,9 @@ from scipy.sparse import vstack
 from rlt.relaxation.separation import CuttingPlanes, Separator
 from rlt.relaxation.solving import Conditioned, Progress
 from rlt.search.milp import solve_relaxation
+from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
-from rlt.solvers.milp import Status
 
 MOST_ROUNDS = 200
 HOLDS = 1e-5  # a cone that a MILP's solution misses by less than this holds: its own tolerance is 1e-6

@@ -12,21 +12,21 @@ from numpy.typing import NDArray
 from rlt.algebra.text import listing
 from rlt.model.problem import Problem, problem_of
 from rlt.model.statement import Statement
-from rlt.search import executors
-from rlt.search.entry import enter
-from rlt.search.enumeration import best_assignment, enumeration_cost
+from rlt.search.branching.tree import Node
 from rlt.search.handoff import exact_form, solve_as_milp
-from rlt.search.incumbent import Incumbent, gap_floor
-from rlt.search.nodes import ROOT_ENUMERATION, Processor
-from rlt.search.parallel import Coordinator
-from rlt.search.presolve import Infeasible, presolve
-from rlt.search.tree import Node
+from rlt.search.heuristics.incumbent import Incumbent, gap_floor
+from rlt.search.nodes.enumeration import best_assignment, enumeration_cost
+from rlt.search.nodes.processor import ROOT_ENUMERATION, Processor
+from rlt.search.parallel import executors
+from rlt.search.parallel.coordinator import Coordinator
+from rlt.search.presolve.entry import enter
+from rlt.search.presolve.steps import Infeasible, presolve
 from rlt.search.unbounded import escaping
 from rlt.search.verdict import NO_POINT, Verdict, concluded
+from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
 from rlt.solvers.gate.claims import Fact
-from rlt.solvers.milp import Status
 
 Progress = Callable[[Verdict], None]  # what the search would say if it stopped now
 

@@ -11,11 +11,11 @@ from rlt.algebra.elimination import mended
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import exactly
 from rlt.algebra.terms import Number, Terms
-from rlt.search.reduced import Reduced, exact_box
+from rlt.model.milp import Milp
+from rlt.search.presolve.reduced import Reduced, exact_box
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import rays
 from rlt.solvers.gate.rays import Direction
-from rlt.solvers.milp import Milp
 
 MOST_AXES = 30  # variables that are each tried alone
 SHORT = 1000  # the largest denominator in a direction that is read from a far point

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from numpy.typing import NDArray
 
 from rlt.algebra.text import listing
-from rlt.search.incumbent import Incumbent
+from rlt.search.heuristics.incumbent import Incumbent
+from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
-from rlt.solvers.milp import Status
 
 NO_POINT = "no point satisfies the constraints."
 

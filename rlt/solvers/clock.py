@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rlt.errors import RLTError
-from rlt.solvers.milp import Status
+from rlt.solvers.claim import Status
 
 
 @dataclass

@@ -10,8 +10,9 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.model.milp import Milp
+from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
-from rlt.solvers.milp import Claim, Milp, Status
 
 Progress = Callable[[Claim], None]  # what it would claim if it stopped now
 Model = highspy.HighsModelStatus

@@ -9,7 +9,8 @@ from scipy.sparse import csr_array
 
 from rlt.algebra.intervals import Interval
 from rlt.algebra.ragged import owners, row_maxima
-from rlt.solvers.milp import Claim, Milp
+from rlt.model.milp import Milp
+from rlt.solvers.claim import Claim
 
 # The largest coefficient is brought into this range and otherwise left alone, as is the meaning of a tolerance on it.
 ROW_RANGE, COST_RANGE = (2.0**-2, 2.0**12), (1.0, 2.0**20)

@@ -12,9 +12,10 @@ import numpy as np
 from scipy.sparse import eye_array, hstack
 
 from rlt.algebra.intervals import Interval
+from rlt.model.milp import Milp
 from rlt.solvers import highs
+from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
-from rlt.solvers.milp import Claim, Milp, Status
 from rlt.solvers.scaling import Scaling
 
 SIMPLEX_NONZEROS = 5_000  # up to here the simplex is as fast as any

@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 
 from rlt import RLTError
-from tep_models.case import Case
 from tep_models.cases.bundled import bundled_names, read_bundled
+from tep_models.cases.case import Case
 from tep_models.cases.matpower import read_matpower
 from tep_models.cases.tabular import read_folder
 

@@ -3,7 +3,7 @@
 from math import inf, radians
 from pathlib import Path
 
-from tep_models.case import Bus, BusName, Case, Corridor, DcLine, Generator
+from tep_models.cases.case import Bus, BusName, Case, Corridor, DcLine, Generator
 from tep_models.cases.matpower_tables import read_tables
 from tep_models.cases.sheet import Row
 from tep_models.cases.tabular import bus_name, bus_positions, find_bus, find_ends, not_negative, ordered

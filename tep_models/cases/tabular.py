@@ -5,7 +5,7 @@ from math import inf
 from pathlib import Path
 
 from rlt import RLTError
-from tep_models.case import Bus, BusName, Case, Corridor, Generator
+from tep_models.cases.case import Bus, BusName, Case, Corridor, Generator
 from tep_models.cases.sheet import Row, Sheet, read_sheet
 
 BASE_MVA = 100.0

@@ -7,9 +7,9 @@ import click
 
 import tep_models
 from rlt.io.terminal import INTERRUPTED, print_json
+from tep_models.cases.naming import named, parse_build, spell
 from tep_models.cli import options
 from tep_models.cli.text import cost_text, echo_notes, echo_table, echo_verdict, heading
-from tep_models.naming import named, parse_build, spell
 from tep_models.planning.saved import check_document, read_plan
 
 
@@ -37,7 +37,7 @@ def check(source: str, build: str | None, saved: Path | None, plot: Path | None,
             echo_table(list(records[0]), ([_cell(*item) for item in record.items()] for record in records))
         echo_notes(case.notes)
     if plot:
-        from tep_models.plot import draw_grid
+        from tep_models.operation.plot import draw_grid
 
         draw_grid(plot, case, circuits, result)
     if result.interrupted:

@@ -7,7 +7,7 @@ import click
 
 import tep_models
 from rlt.io.terminal import INTERRUPTED, live_line, print_json
-from tep_models.case import Case
+from tep_models.cases.case import Case
 from tep_models.cli import options
 from tep_models.cli.text import cost_text, echo_notes, echo_table, echo_verdict, figure, heading
 from tep_models.planning.models import MODELS, default_model
@@ -80,7 +80,7 @@ def plan(
         else:
             save_plan(output, case, result)
     if plot:
-        from tep_models.plot import draw_grid
+        from tep_models.operation.plot import draw_grid
 
         draw_grid(plot, case, result.build or {}, result.check)
     if result.status == "interrupted":
@@ -88,9 +88,9 @@ def plan(
 
 
 def _write_milp(path: Path, case: Case, choices: dict[str, Any]) -> None:
-    from tep_models.clock import Clock
-    from tep_models.flow_limit import FlowLimit
+    from tep_models.operation.clock import Clock
     from tep_models.planning.formulation import Formulation
+    from tep_models.statements.flow_limit import FlowLimit
 
     limit = FlowLimit(choices["tau1"], choices["tau2"], choices["limit_sides"], choices["cone"])
     formulation = Formulation.named(choices["model"], choices["group"], limit)

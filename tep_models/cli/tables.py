@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 import click
 
 from rlt.io.terminal import INTERRUPTED, live_line, print_json
+from tep_models.cases.naming import spell
 from tep_models.cli import options
 from tep_models.cli.text import echo_table, figure
-from tep_models.clock import Clock
-from tep_models.naming import spell
+from tep_models.operation.clock import Clock
 from tep_models.planning.models import MODELS
 
 if TYPE_CHECKING:
-    from tep_models.tables import Entry, Scenario
+    from tep_models.planning.tables import Entry, Scenario
 
 
 @click.command()
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @options.as_json
 def tables(table: int | None, as_json: bool) -> None:
     """Compute the tables of Taylor and Hover (2011), and set them beside the printed figures."""
-    from tep_models.tables import SCENARIOS, TITLES, WHY_DIFFERENT
+    from tep_models.planning.tables import SCENARIOS, TITLES, WHY_DIFFERENT
 
     echo = (lambda text: None) if as_json else click.echo
     documents, interrupted = [], False
@@ -42,7 +42,7 @@ def tables(table: int | None, as_json: bool) -> None:
 
 
 def _compute(scenario: "Scenario", quiet: bool) -> list["Entry"]:
-    from tep_models.tables import entries
+    from tep_models.planning.tables import entries
 
     with live_line() as draw:
         clock = Clock.start(None, lambda stage, bound, cost: draw(f"{scenario.case}, {stage}: bound {figure(bound)}"))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tep_models.case import Case
+from tep_models.cases.case import Case
 
 if TYPE_CHECKING:
     from tep_models.operation.check import Check

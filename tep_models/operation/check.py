@@ -4,23 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from rlt import RLTError
-from tep_models.adequacy import require_data
-from tep_models.case import Built, Case, Physics
-from tep_models.clock import Clock
-from tep_models.naming import parse_build
-from tep_models.operation import report
-from tep_models.operation.nearest import Operator
-from tep_models.operation.network import Reading
-from tep_models.operation.report import Violation
-from tep_models.operation.squares import refuting_squares
+from tep_models.cases.adequacy import require_data
+from tep_models.cases.case import Built, Case, Physics
+from tep_models.cases.naming import parse_build
+from tep_models.operation import proof
+from tep_models.operation.clock import Clock
+from tep_models.operation.nearest import Operator, State
+from tep_models.operation.report import Report, Violation
 
 PROOF_SECONDS = 5.0  # a sum of squares is found well within this; branch and bound may never end
-RESTARTS = 4  # of the local search under AC physics, from a flat start with noise of this size:
-NOISE = 0.03
 
 
 @dataclass(frozen=True)
@@ -45,45 +38,24 @@ def check(
     if physics not in (None, "dc", "ac"):
         raise RLTError(f'physics is "dc" or "ac", not {physics!r}.')
     require_data(case, physics or case.physics)
-    return assess(case, parse_build(case, build), physics or case.physics, Clock.start(time_limit))
+    return assess(Operator(case, physics or case.physics), parse_build(case, build), Clock.start(time_limit))
 
 
-def assess(case: Case, built: Built, physics: Physics, clock: Clock, start: NDArray | None = None) -> Check:
-    operator = Operator(case, physics)
-    reading = operate(operator, built, start)
-    feasible, interrupted = True if reading.works else None, False
+def assess(operator: Operator, built: Built, clock: Clock, start: State | None = None) -> Check:
+    case, physics, nearest = operator.case, operator.physics, operator.operate(built, start)
+    feasible, interrupted, report = nearest.feasible or None, False, Report(case, physics, built, nearest.point)
     try:
-        if not reading.works and _refuted(case, built, physics, clock):
+        if not feasible and _refuted(operator, built, clock):
             feasible = False
     except KeyboardInterrupt:
         interrupted = True
-    network = operator.network
-    return Check(
-        feasible,
-        physics,
-        case.cost_of(built),
-        report.violations(network, reading),
-        report.loadings(network, reading),
-        report.operating_point(network, reading) if feasible else None,
-        report.dc_line_settings(network, reading) if feasible else None,
-        interrupted,
+    violations, found = (
+        ((), (report.operating_point(), report.dc_lines())) if feasible else (tuple(report.violations()), (None, None))
     )
+    return Check(feasible, physics, case.cost_of(built), violations, report.loadings(), found[0], found[1], interrupted)
 
 
-def operate(operator: Operator, built: Built, start: NDArray | None = None) -> Reading:
-    """An operating point, or the nearest point that several starts lead to."""
-    best, flat, noise = operator.nearest(built, start), operator.network.flat_start(), np.random.default_rng(0)
-    for _ in range(RESTARTS if operator.network.ac else 0):
-        if best.works:
-            break
-        other = operator.nearest(built, flat + noise.normal(0, NOISE, len(flat)))
-        best = other if other.works or other.violation < best.violation else best
-    return best
-
-
-def _refuted(case: Case, built: Built, physics: Physics, clock: Clock) -> bool:
-    if physics == "ac" and refuting_squares(case, built, clock) is not None:
-        return True
-    from tep_models.operation import proof  # SymPy is slow to import, and seldom needed
-
-    return proof.refuted_by_search(case, built, clock) if physics == "ac" else proof.refuted_under_dc(case, built)
+def _refuted(operator: Operator, built: Built, clock: Clock) -> bool:
+    if operator.physics == "dc":
+        return proof.refuted_under_dc(operator.case, built)
+    return operator.refuting_squares(built, clock) is not None or proof.refuted_by_search(operator.case, built, clock)

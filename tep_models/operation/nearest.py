@@ -1,52 +1,71 @@
-"""The state with the least sum of violations, by linear programs. A sum leaves few violations, which can be read."""
+"""Asking the engine for a plan's operating point, or for the proof by squares that it has none."""
+
+import cmath
+import random
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tep_models.case import Built, Case, Physics
-from tep_models.operation.elastic import ElasticProgram
-from tep_models.operation.network import Network, Reading
+import rlt
+from tep_models.cases.case import Built, Case, Physics
+from tep_models.operation.clock import Clock
+from tep_models.statements.power_flow import in_service, power_flow
 
-STEPS = 60
-FIRST_RADIUS, LEAST_RADIUS = 0.2, 1e-8  # of the trust region, in radians and per unit
-STEP_PRICE = 1e-4  # picks the shortest of equally good steps, without which the linearisation never settles
-STALLED = 1e-5  # a step that promises less than this share of the violation has reached a local minimum
+# A violation is weighed in per unit. Balance and voltage count for more than loading, so that the nearest point serves
+# the load and shows the overloads that result, instead of hiding them by shedding load. (36) limits a squared voltage.
+WEIGHTS = {"dc": {"(7)": 10.0}, "ac": {"(34)": 10.0, "(35)": 10.0, "(36)": 4.5}}
+RESTARTS, NOISE = 4, 0.03  # of the local search under AC physics, from a flat start with noise of this size
+
+State = Mapping[Any, float]
 
 
 class Operator:
-    """Looks for operating points of any plan for one case."""
+    """For any plan of one case."""
 
     def __init__(self, case: Case, physics: Physics) -> None:
-        self.network = Network(case, physics)
-        self.program = ElasticProgram(self.network)
+        self.case, self.physics, program = case, physics, power_flow(case, physics)
+        weights = {
+            f"{number} bus {bus.name}": weight for number, weight in WEIGHTS[physics].items() for bus in case.buses
+        }
+        self.engine, self._known = rlt.Feasibility(program, weights), {str(name) for name in program.variables}
+        numbers = ("(34)", "(35)") if physics == "ac" else ("(7)", "")
+        self._balances = [[f"{number} bus {bus.name}" for number in numbers] for bus in case.buses]
+        self._flat = self._start(0.0, random.Random(0))
 
-    def nearest(self, built: Built, start: NDArray | None = None, stalled: float = STALLED) -> Reading:
-        """A local minimum under AC physics, by steps in a trust region. Under DC physics, the minimum."""
-        reading, radius = self.network.read(built, self.network.flat_start() if start is None else start), FIRST_RADIUS
-        if not self.network.ac:
-            return self._moved(built, reading, np.inf, 0.0)
-        for _ in range(STEPS):
-            step = None if reading.works or radius < LEAST_RADIUS else self.program.step(reading, radius, STEP_PRICE)
-            if step is None or reading.violation - step.violation <= stalled * reading.violation:
-                break
-            promise = reading.violation - step.violation
-            trial = self.network.read(built, reading.state + step.change)
-            if reading.violation - trial.violation < promise / 2:  # take back what the flows' curvature added
-                trial = self._moved(built, trial, radius / 10, STEP_PRICE)
-            kept = (reading.violation - trial.violation) / promise
-            reading = trial if kept > 0 else reading
-            radius = min(2 * radius, FIRST_RADIUS) if kept > 0.5 else np.abs(step.change).max() / 3
-        return reading
+    def nearest(self, built: Built, start: State | None = None, **options: float) -> Any:
+        return self.engine.nearest(self._fixed(built), start or self._flat, **options)
 
-    @property
-    def bus_prices(self) -> NDArray:
-        """What a unit of active (real part) and reactive power at each bus was worth in the last step."""
-        prices, rows = self.program.prices, self.network.rows
-        if not len(prices):
-            return np.zeros(self.network.buses, dtype=complex)
-        return prices[rows["active"]] + 1j * (prices[rows["reactive"]] if self.network.ac else 0)
+    def operate(self, built: Built, start: State | None = None) -> Any:
+        """An operating point, or the nearest point that several starts lead to."""
+        best, noise = self.nearest(built, start), random.Random(0)
+        for _ in range(RESTARTS * (self.physics == "ac")):
+            if not best.feasible:
+                best = min(
+                    best, self.nearest(built, self._start(NOISE, noise)), key=lambda n: (not n.feasible, n.violation)
+                )
+        return best
 
-    def _moved(self, built: Built, reading: Reading, radius: float, price: float) -> Reading:
-        step = self.program.step(reading, radius, price)
-        trial = reading if step is None else self.network.read(built, reading.state + step.change)
-        return trial if trial.violation < reading.violation else reading
+    def bus_prices(self, nearest: Any) -> NDArray:
+        """What a unit of active (real part) and reactive power at each bus is worth."""
+        return np.array([complex(nearest.prices.get(p, 0), nearest.prices.get(q, 0)) for p, q in self._balances])
+
+    def refuting_squares(self, built: Built, clock: Clock) -> NDArray | None:
+        """A positive semidefinite H such that the plan's AC limits force Σ H_ij·v_i·v_j* below 0, if one is found."""
+        if clock.expired or (proof := self.engine.refute(self._fixed(built), clock.left)) is None:
+            return None
+        place = {name: k for k, name in enumerate(proof.variables, 1)}
+        w, x = ([place[f"{part}[{bus.name}]"] for bus in self.case.buses] for part in "wx")
+        gram = proof.gram  # the limits do not change when all voltages turn, so its average over a turn serves too
+        return (gram[np.ix_(w, w)] + gram[np.ix_(x, x)] + 1j * (gram[np.ix_(w, x)] - gram[np.ix_(x, w)])) / 2
+
+    def _fixed(self, built: Built) -> dict[str, int]:
+        return {name: count for name, count in in_service(self.case, built).items() if name in self._known}
+
+    def _start(self, noise: float, source: random.Random) -> State:
+        state = {}
+        for bus in self.case.buses if self.physics == "ac" else ():
+            voltage = cmath.rect((bus.v_min + bus.v_max) / 2 + source.gauss(0, noise), source.gauss(0, noise))
+            state |= {f"w[{bus.name}]": voltage.real, f"x[{bus.name}]": voltage.imag}
+        return state

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import rlt
-from tep_models.angles import widest_angle
-from tep_models.case import Built, Case
-from tep_models.circuits import circuits
-from tep_models.clock import Clock
-from tep_models.flow_limit import FlowLimit
-from tep_models.nlacs import ac_constraints, voltages
-from tep_models.nldcs import angles, dc_constraints
+from tep_models.cases.case import Built, Case
+from tep_models.operation.clock import Clock
+from tep_models.statements.angles import widest_angle
+from tep_models.statements.circuits import circuits
+from tep_models.statements.flow_limit import FlowLimit
+from tep_models.statements.nlacs import ac_constraints, voltages
+from tep_models.statements.nldcs import angles, dc_constraints
 
 
 def refuted_under_dc(case: Case, built: Built) -> bool:

@@ -1,23 +1,13 @@
 """A state of the network in a planner's units: voltages and generation, loadings, and what is violated."""
 
+import cmath
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import degrees
 from typing import Any
 
-import numpy as np
-
-from tep_models.case import POWER_TOLERANCE, BusName
-from tep_models.operation.network import Network, Reading
-
-# For each block of rows: what it means to be below and above its limits, and the unit (None: that of a flow).
-_KINDS = {
-    "active": ("unserved load", "surplus generation", "MW"),
-    "reactive": ("reactive shortage", "reactive surplus", "Mvar"),
-    "voltage": ("low voltage", "high voltage", "pu"),
-    "loading": ("overload", "overload", None),
-    "angle": ("angle limit", "angle limit", "deg"),
-    "converter": ("DC line limit", "DC line limit", None),
-}
+from tep_models.cases.case import POWER_TOLERANCE, Built, BusName, Case, Physics
+from tep_models.operation.nearest import State
 
 
 @dataclass(frozen=True)
@@ -29,57 +19,106 @@ class Violation:
     corridor: str | None = None
 
 
-def violations(network: Network, reading: Reading) -> tuple[Violation, ...]:
-    case, found = network.case, []
-    for block, (below, above, unit) in _KINDS.items():
-        excess = reading.excess[network.rows[block]]
-        if block == "loading":
-            excess = excess.reshape(2, -1).max(axis=0)
-        elif block in ("active", "reactive"):  # a bus that sends out more than it can is short
-            excess = -excess
-        scale = {"pu": 1.0, "deg": degrees(1)}.get(unit or "", case.base_mva)
-        for k in np.flatnonzero(np.abs(excess) > POWER_TOLERANCE):
-            bus, corridor = _place(network, block, int(k))
-            kind, amount = above if excess[k] > 0 else below, float(abs(excess[k]) * scale)
-            found.append(Violation(kind, amount, unit or ("MVA" if network.ac else "MW"), bus, corridor))
-    return tuple(found)
+class Report:
+    def __init__(self, case: Case, physics: Physics, built: Built, state: State) -> None:
+        self.case, self.ac, self.state = case, physics == "ac", state
+        polar = [
+            cmath.polar(complex(state[f"w[{bus.name}]"], state[f"x[{bus.name}]"]))
+            if self.ac
+            else (1.0, state.get(f"θ[{bus.name}]", 0.0))
+            for bus in case.buses
+        ]
+        self.magnitudes, self.angles = [magnitude for magnitude, _ in polar], [angle for _, angle in polar]
+        self.injections = [
+            bus.shunt.conjugate() * size**2 for bus, size in zip(case.buses, self.magnitudes, strict=True)
+        ]
+        self.flows: dict[int, float] = {}  # by corridor in service: what one circuit carries at its more loaded end
+        v = [cmath.rect(*parts) for parts in polar]
+        for position, (corridor, new) in enumerate(zip(case.corridors, built, strict=True)):
+            if count := corridor.existing + new:
+                flow = corridor.susceptance * (self._across(corridor.i, corridor.j) - corridor.shift)
+                powers = [
+                    v[i] * (complex(gs, bs) * v[i] - complex(g, b) * v[j]).conjugate()
+                    for i, j, g, b, gs, bs in corridor.ends
+                ]
+                powers = powers if self.ac else [flow, -flow]
+                self.injections[corridor.i] += count * powers[0]
+                self.injections[corridor.j] += count * powers[1]
+                self.flows[position] = max(map(abs, powers))
+        for line, (p, *q) in zip(case.dc_lines, self._converters(), strict=True):
+            self.injections[line.i] += complex(p, -q[0] if q else 0)
+            self.injections[line.j] += complex(line.fixed_loss + line.loss_rate * p - p, -q[1] if q else 0)
 
+    def violations(self) -> Iterator[Violation]:
+        for below, above, unit, scale, place, value, lower, upper in self._limits():
+            if (amount := max(lower - value, value - upper)) > POWER_TOLERANCE:
+                yield Violation(below if value < lower else above, amount * scale, unit, **place)
 
-def loadings(network: Network, reading: Reading) -> dict[str, float]:
-    """The share of its rating that each corridor in service carries, at its more loaded end."""
-    rows = network.rows["loading"]
-    shares = (reading.values[rows] / reading.upper[rows]).reshape(2, -1).max(axis=0)
-    return dict(zip(network.case.labels, shares.tolist(), strict=True))
-
-
-def operating_point(network: Network, reading: Reading) -> list[dict[str, Any]]:
-    """Each bus's voltage and generation. Angles are measured from the first bus."""
-    case, active, reactive = network.case, *(reading.values[network.rows[b]].tolist() for b in ("active", "reactive"))
-    return [
-        {
-            "bus": bus.name,
-            "vm_pu": float(reading.state[network.buses + i]) if network.ac else 1.0,
-            "va_deg": degrees(reading.state[i] - reading.state[0]),
-            "pg_mw": (active[i] + bus.load.real) * case.base_mva,
-            "qg_mvar": (reactive[i] + bus.load.imag) * case.base_mva if network.ac else 0.0,
+    def loadings(self) -> dict[str, float]:
+        """The share of its rating that each corridor carries."""
+        return {
+            label: self.flows.get(k, 0.0) / self.case.corridors[k].capacity for k, label in enumerate(self.case.labels)
         }
-        for i, bus in enumerate(case.buses)
-    ]
 
+    def operating_point(self) -> list[dict[str, Any]]:
+        """Each bus's voltage and generation. Angles are measured from the first bus."""
+        generated = [
+            (power + bus.load) * self.case.base_mva for power, bus in zip(self.injections, self.case.buses, strict=True)
+        ]
+        return [
+            {"bus": bus.name, "vm_pu": self.magnitudes[i], "va_deg": degrees(self._across(i, 0))}
+            | {"pg_mw": generated[i].real, "qg_mvar": generated[i].imag if self.ac else 0.0}
+            for i, bus in enumerate(self.case.buses)
+        ]
 
-def dc_line_settings(network: Network, reading: Reading) -> list[dict[str, Any]]:
-    case = network.case
-    settings = (reading.state[network.first_converter :] * case.base_mva).reshape(-1, 3 if network.ac else 1).tolist()
-    return [
-        {"from": case.buses[line.i].name, "to": case.buses[line.j].name}
-        | dict(zip(("p_mw", "q_from_mvar", "q_to_mvar"), setting, strict=False))
-        for line, setting in zip(case.dc_lines, settings, strict=True)
-    ]
+    def dc_lines(self) -> list[dict[str, Any]]:
+        return [
+            {"from": self.case.buses[line.i].name, "to": self.case.buses[line.j].name}
+            | {
+                key: value * self.case.base_mva
+                for key, value in zip(("p_mw", "q_from_mvar", "q_to_mvar"), setting, strict=False)
+            }
+            for line, setting in zip(self.case.dc_lines, self._converters(), strict=True)
+        ]
 
+    def _across(self, i: int, j: int) -> float:
+        angle = self.angles[i] - self.angles[j]
+        return cmath.phase(cmath.rect(1, angle)) if self.ac else angle
 
-def _place(network: Network, block: str, k: int) -> tuple[BusName | None, str | None]:
-    if block == "converter":
-        return None, f"DC line {k // (3 if network.ac else 1) + 1}"
-    if block in ("loading", "angle"):
-        return None, network.case.labels[k]
-    return network.case.buses[k].name, None
+    def _converters(self) -> Iterator[list[float]]:
+        for number in range(1, len(self.case.dc_lines) + 1):
+            yield [self.state[f"{name}[dc{number}]"] for name in ("p", "q_from", "q_to")[: 3 if self.ac else 1]]
+
+    def _limits(self) -> Iterator[tuple]:
+        """What it means to be below and above, the unit and its scale, the place, and the value with its limits."""
+        case, base, unit = self.case, self.case.base_mva, "MVA" if self.ac else "MW"
+        buses = list(zip(case.buses, self.injections, case.injection_limits, self.magnitudes, strict=True))
+        for bus, sent, (least, most), _ in buses:  # a bus that sends out more than it can is short
+            yield "surplus generation", "unserved load", "MW", base, {"bus": bus.name}, sent.real, least.real, most.real
+        for bus, sent, (least, most), _ in buses * self.ac:
+            yield (
+                "reactive surplus",
+                "reactive shortage",
+                "Mvar",
+                base,
+                {"bus": bus.name},
+                sent.imag,
+                least.imag,
+                most.imag,
+            )
+        for bus, _, _, magnitude in buses * self.ac:
+            yield "low voltage", "high voltage", "pu", 1.0, {"bus": bus.name}, magnitude, bus.v_min, bus.v_max
+        corridors = [(case.corridors[k], {"corridor": case.labels[k]}, flow) for k, flow in self.flows.items()]
+        for c, place, flow in corridors:
+            yield "", "overload", unit, base, place, flow, 0, c.capacity
+        for c, place, _ in corridors:
+            yield (
+                "angle limit",
+                "angle limit",
+                "deg",
+                degrees(1),
+                place,
+                self._across(c.i, c.j),
+                c.angle_min,
+                c.angle_max,
+            )

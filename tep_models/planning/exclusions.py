@@ -8,9 +8,9 @@ import sympy as sp
 from numpy.typing import NDArray
 
 import rlt
-from tep_models.case import Built, Case
-from tep_models.circuits import Circuits, Constraints, as_written, investment
-from tep_models.nlacs import voltages
+from tep_models.cases.case import Built, Case
+from tep_models.statements.circuits import Circuits, Constraints, as_written, investment
+from tep_models.statements.nlacs import voltages
 
 NEGLIGIBLE = 1e-5  # of H's largest entry: a smaller term is replaced by its upper bound, to keep the row well scaled
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from tep_models.adequacy import require_data, stranded_load
-from tep_models.case import Case
-from tep_models.clock import Clock, Progress
-from tep_models.flow_limit import FlowLimit
-from tep_models.naming import named
+from tep_models.cases.adequacy import require_data, stranded_load
+from tep_models.cases.case import Case
+from tep_models.cases.naming import named
 from tep_models.operation.check import PROOF_SECONDS, Check, assess
+from tep_models.operation.clock import Clock, Progress
 from tep_models.planning.formulation import Formulation
 from tep_models.planning.models import default_model
 from tep_models.planning.search import Search
+from tep_models.statements.flow_limit import FlowLimit
 
 LEAST_PROOF_SECONDS = 1.0  # a plan found at the time limit is still checked
 
@@ -87,7 +87,10 @@ def plan(
     if built is not None and bound < inf:
         seconds = 0.0 if status == "interrupted" else max(LEAST_PROOF_SECONDS, clock.share(1, PROOF_SECONDS).left or 0)
         clock.report("checking the plan", bound, case.cost_of(built))
-        build, verdict = named(case, built), assess(case, built, physics, Clock.start(seconds), search.plans.state)
+        build, verdict = (
+            named(case, built),
+            assess(search.plans.operator, built, Clock.start(seconds), search.plans.state),
+        )
         status = "interrupted" if verdict.interrupted else status
         bound = min(bound, verdict.cost) if verdict.feasible else bound
     valid = formulation.limit.is_relaxation

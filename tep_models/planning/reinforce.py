@@ -4,14 +4,13 @@ import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 from numpy.typing import NDArray
 
-from tep_models.case import Built, Case, Physics
-from tep_models.clock import Clock
-from tep_models.operation.check import operate
-from tep_models.operation.nearest import Operator
-from tep_models.operation.network import Reading
+from tep_models.cases.case import Built, Case, Physics
+from tep_models.operation.clock import Clock
+from tep_models.operation.nearest import Operator, State
 from tep_models.planning.routes import Route, promising_routes
 
 STALLED = 0.02  # comparing plans needs their violations to a few percent only
@@ -36,16 +35,16 @@ class Reinforcer:
         self.case = case
         self.best: Built | None = None
         self.cost = inf
-        self.state: NDArray | None = None  # the operating point of the best plan
-        self._operator = Operator(case, physics)
+        self.state: State | None = None  # the operating point of the best plan
+        self.operator = Operator(case, physics)
         self._random = random.Random(0)
         self._trials: dict[Built, Trial] = {}
 
     def confirm(self, built: Built) -> bool:
         """Whether a thorough search finds an operating point for this plan."""
-        reading = operate(self._operator, built)
-        self._remember(built, reading)
-        return reading.works
+        nearest = self.operator.operate(built)
+        self._remember(built, nearest)
+        return nearest.feasible
 
     def reinforce(self, built: Built, clock: Clock) -> None:
         """Add to a plan until it works, and prune it. If adding leads nowhere, prune the plan that builds all."""
@@ -63,7 +62,7 @@ class Reinforcer:
 
     def improve(self, bound: float, clock: Clock) -> None:
         """Take a few circuits out and repair the plan without them, until that stops paying or meets the bound."""
-        current, failures, patience = self.best, 0, PATIENCE[self._operator.network.physics]
+        current, failures, patience = self.best, 0, PATIENCE[self.operator.physics]
         while current and self.best and self.cost > bound and failures < patience * sum(self.best):
             if clock.expired:
                 break
@@ -117,14 +116,14 @@ class Reinforcer:
 
     def _try(self, built: Built) -> Trial:
         if built not in self._trials:
-            reading = self._operator.nearest(built, stalled=STALLED)
-            self._remember(built, reading)
-            self._trials[built] = Trial(reading.works, reading.violation, self._operator.bus_prices)
+            nearest = self.operator.nearest(built, precision=STALLED)
+            self._remember(built, nearest)
+            self._trials[built] = Trial(nearest.feasible, nearest.violation, self.operator.bus_prices(nearest))
         return self._trials[built]
 
-    def _remember(self, built: Built, reading: Reading) -> None:
-        if reading.works and (cost := self.case.cost_of(built)) < self.cost:
-            self.best, self.cost, self.state = built, cost, reading.state
+    def _remember(self, built: Built, nearest: Any) -> None:
+        if nearest.feasible and (cost := self.case.cost_of(built)) < self.cost:
+            self.best, self.cost, self.state = built, cost, nearest.point
 
 
 def _changed(built: Built, positions: Iterable[int], change: int) -> Built:

@@ -1,13 +1,14 @@
 """Which circuits are worth trying next, judged by the prices of power at the buses."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
-import networkx as nx
 from numpy.typing import NDArray
 
-from tep_models.case import Built, Case
+from tep_models.cases.case import Built, Case
 
 Route = tuple[int, ...]  # corridors that each get one more circuit
+Graph = dict[int, list[tuple[int, int]]]  # for each bus, its neighbours with the corridor to each
 
 LONGEST_ROUTE = 4  # a transformer at each end of two lines
 
@@ -18,13 +19,14 @@ def promising_routes(case: Case, built: Built, prices: NDArray, barred: set[int]
     A route is one corridor, or a chain through buses that nothing reaches yet, where one corridor alone gains nothing.
     `prices` are complex, by bus: the violation that a unit of active and of reactive power would relieve.
     """
-    graph = nx.MultiGraph()
+    graph: Graph = defaultdict(list)
     reached = set()
     for position, (corridor, count) in enumerate(zip(case.corridors, built, strict=True)):
         if corridor.existing or count:
             reached |= {corridor.i, corridor.j}
         if count < corridor.max_new and position not in barred:
-            graph.add_edge(corridor.i, corridor.j, key=position)
+            graph[corridor.i].append((corridor.j, position))
+            graph[corridor.j].append((corridor.i, position))
     routes = []
     for start in graph:
         for end, route in _chains(graph, reached, [start], ()):
@@ -36,8 +38,8 @@ def promising_routes(case: Case, built: Built, prices: NDArray, barred: set[int]
     return routes
 
 
-def _chains(graph: nx.MultiGraph, reached: set[int], buses: list[int], route: Route) -> Iterator[tuple[int, Route]]:
-    for _, bus, position in graph.edges(buses[-1], keys=True):
+def _chains(graph: Graph, reached: set[int], buses: list[int], route: Route) -> Iterator[tuple[int, Route]]:
+    for bus, position in graph[buses[-1]]:
         if bus not in buses:
             yield bus, (*route, position)
             longest = LONGEST_ROUTE if 2 * len(reached) > len(graph) else 2  # on a green field they are too many

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from rlt import RLTError
 from rlt.io.files import decode, read_bytes, write_text
-from tep_models.case import Case
+from tep_models.cases.case import Case
+from tep_models.cases.naming import count_circuits, named
 from tep_models.cases.sheet import read_sheet
 from tep_models.cases.tabular import bus_name
-from tep_models.naming import count_circuits, named
 
 if TYPE_CHECKING:
     from tep_models.operation.check import Check

@@ -4,10 +4,9 @@ from dataclasses import replace
 from fractions import Fraction
 from math import ceil, gcd, inf, lcm
 
-from tep_models.case import Built, Case
-from tep_models.clock import Clock
+from tep_models.cases.case import Built, Case
 from tep_models.operation import proof
-from tep_models.operation.squares import refuting_squares
+from tep_models.operation.clock import Clock
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation, Outcome
 from tep_models.planning.reinforce import Reinforcer
@@ -88,7 +87,7 @@ class Search:
         """Whether the plan is proved not to work. The proof under AC physics rules out many other plans too."""
         if self.formulation.model.physics == "dc":
             return proof.refuted_under_dc(self.case, built)
-        squares = refuting_squares(self.case, built, clock)
+        squares = self.plans.operator.refuting_squares(built, clock)
         exclusions.squares += [] if squares is None else [squares]
         return squares is not None
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 import pytest
 
 from rlt.algebra.rounding import below
-from rlt.certificate import numerals
-from rlt.certificate.exact import Budget, Polynomial, least, sum_of_products
+from rlt.certificate.check.exact import Budget, Polynomial, least, sum_of_products
+from rlt.certificate.prove import numerals
 
 
 def fraction(rng):

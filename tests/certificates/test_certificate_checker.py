@@ -10,8 +10,10 @@ import pytest
 from certified import MIXED, STORED, proved, read, run_verify, verdict_on_document
 
 import rlt
-from rlt.certificate import checker, writing
-from rlt.certificate.model import model_of
+from rlt.api.program import stated_of
+from rlt.certificate.check import checker
+from rlt.certificate.check.model import model_of
+from rlt.certificate.prove import writing
 
 OPTIMUM = Fraction("7.5025")  # of mixed.pip, at x = 2.05, n = 2, b = 1, y = 0.05
 
@@ -87,7 +89,7 @@ def test_the_order_of_the_model_does_not_matter(stored, tmp_path):
 
 
 def stated(program, folder):
-    writing.write(folder / "stated.json", model_of(program._statement), 0, [])
+    writing.write(folder / "stated.json", model_of(stated_of(program).statement), 0, [])
     return json.loads((folder / "stated.json").read_text())["model"]
 
 

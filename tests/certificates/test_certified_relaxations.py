@@ -11,7 +11,7 @@ from engine.random_programs import random_sample
 
 import rlt
 from rlt.solvers import strategy
-from rlt.solvers.milp import Claim, Status
+from rlt.solvers.claim import Claim, Status
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 x, y, z = sp.symbols("x y z")

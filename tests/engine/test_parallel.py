@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 from test_solving import packing
 
 import rlt
-from rlt.search import executors
+from rlt.search.parallel import executors
 
 OPTIMUM = 0.5  # the squared distance of five points in a unit square
 

@@ -39,7 +39,7 @@ def test_integer_programs_agree_with_brute_force(seed, enumerates, monkeypatch):
     if not enumerates:
         for module in ("nodes", "solve"):
             monkeypatch.setattr(f"rlt.search.{module}.ROOT_ENUMERATION", 0)
-        monkeypatch.setattr("rlt.search.nodes.NODE_ENUMERATION", 0)
+        monkeypatch.setattr("rlt.search.nodes.processor.NODE_ENUMERATION", 0)
     sample = random_sample(seed, ("integer", "binary"), degree=2 + seed % 3, size=6)
     assert_solves(sample.program(), sample.brute_force())
 

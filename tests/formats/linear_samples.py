@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize, sparse
 
-from rlt.solvers.milp import Milp
+from rlt.model.milp import Milp
 
 AWKWARD = [
     *["θ_1", "flow rate", "flow_rate", "e1", "free", "x[1,2]", "x(1,2)", "x*y", "x^2", "x.y", "2x", "inf", "nano"],

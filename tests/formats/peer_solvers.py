@@ -6,7 +6,7 @@ import highspy
 import pytest
 
 from rlt import RLTError
-from rlt.solvers.pulp_runs import find_solver
+from rlt.solvers.pulp.runs import find_solver
 
 
 def highs_model(path):

@@ -13,7 +13,7 @@ from pooling_sample import haverly, pyo
 
 import rlt
 from rlt.cli.ampl import run
-from rlt.solvers.milp import Status
+from rlt.solvers.claim import Status
 
 Condition = pyo.TerminationCondition
 

@@ -7,7 +7,7 @@ import pytest
 
 import rlt
 from rlt import RLTError
-from rlt.formats import source
+from rlt.formats.common import source
 from rlt.formats.read import read_statement
 
 

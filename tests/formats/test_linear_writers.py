@@ -9,8 +9,8 @@ from scipy import sparse
 
 import rlt
 from rlt import RLTError
-from rlt.formats import linear_model
-from rlt.formats.names import distinct, for_lp, for_mps
+from rlt.formats.common import linear_model
+from rlt.formats.common.names import distinct, for_lp, for_mps
 from rlt.formats.read import read_statement
 from rlt.formats.write import check_suffix, write_milp
 

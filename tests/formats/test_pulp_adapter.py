@@ -7,8 +7,8 @@ from linear_samples import AWKWARD, milp_of, optimum, random_milp
 from peer_solvers import require
 
 from rlt import RLTError
-from rlt.solvers import pulp_verdicts
-from rlt.solvers.pulp_adapter import solve, to_pulp
+from rlt.solvers.pulp import verdicts as pulp_verdicts
+from rlt.solvers.pulp.adapter import solve, to_pulp
 
 INF = np.inf
 

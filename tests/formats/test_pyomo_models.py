@@ -6,7 +6,7 @@ from pooling_sample import haverly, pyo
 from statement_samples import evaluate, meaning
 
 import rlt
-from rlt.formats.pyomo_model import read_pyomo
+from rlt.formats.pyomo.reader import read_pyomo
 from rlt.formats.read import read_statement
 
 

@@ -12,7 +12,7 @@ from peer_solvers import scip_model
 from statement_samples import WRITERS, meaning, random_statement
 
 from rlt import RLTError
-from rlt.formats.pip_writer import write_pip
+from rlt.formats.lp.pip_writer import write_pip
 from rlt.formats.read import read_statement
 from rlt.model.statement import Constraint, Statement, Variable
 

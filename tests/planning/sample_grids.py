@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from tep_models.case import Bus, Case, Corridor, Generator
+from tep_models.cases.case import Bus, Case, Corridor, Generator
 
 BUSES = """bus,pd_mw,qd_mvar,pg_fixed_mw,pg_max_mw,qg_min_mvar,qg_max_mvar
 Zürich,0,0,170.5,300,-100,100

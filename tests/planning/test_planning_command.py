@@ -12,11 +12,11 @@ from click.testing import CliRunner
 from sample_grids import BUSES, CORRIDORS, write_folder, write_matpower
 
 import tep_models
+from tep_models.cases.naming import parse_build
 from tep_models.cli.main import main
-from tep_models.clock import Clock
-from tep_models.naming import parse_build
+from tep_models.operation.clock import Clock
 from tep_models.planning.search import Search
-from tep_models.tables import SCENARIOS, entries
+from tep_models.planning.tables import SCENARIOS, entries
 
 
 def tep(*arguments, status=0):

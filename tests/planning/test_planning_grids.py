@@ -10,12 +10,12 @@ from sample_grids import random_grid, with_corridors, write_folder
 
 from rlt import RLTError
 from tep_models import check, load_case, plan
-from tep_models.circuits import circuits
-from tep_models.clock import Clock
-from tep_models.nlacs import voltages
+from tep_models.operation.clock import Clock
 from tep_models.operation.nearest import Operator
 from tep_models.operation.squares import refuting_squares
 from tep_models.planning.exclusions import Exclusions
+from tep_models.statements.circuits import circuits
+from tep_models.statements.nlacs import voltages
 
 
 def grid(tmp_path, buses, corridors):

@@ -2,31 +2,17 @@
 
 import csv
 
-import numpy as np
 import pytest
 from independent_flow import confirm
-from sample_grids import write_matpower
 
 from tep_models import check, load_case, plan
-from tep_models.clock import Clock
-from tep_models.flow_limit import FlowLimit
-from tep_models.naming import named, parse_build
-from tep_models.operation.network import Network
-from tep_models.operation.squares import refuting_squares
+from tep_models.cases.naming import named, parse_build
+from tep_models.operation.clock import Clock
+from tep_models.operation.nearest import Operator
 from tep_models.planning.formulation import Formulation
 from tep_models.planning.reinforce import Reinforcer
 from tep_models.planning.search import Search
-
-
-@pytest.mark.parametrize("physics", ["dc", "ac"])
-def test_derivatives_match_finite_differences(tmp_path, physics):
-    network, built = Network(load_case(write_matpower(tmp_path)), physics), (1, 1, 0, 1, 0, 0)
-    state = network.flat_start() + np.random.default_rng(0).normal(0, 0.05, len(network.flat_start()))
-    reading = network.read(built, state)
-    jacobian = np.zeros((len(reading.values), len(state)))
-    np.add.at(jacobian, network.pattern, reading.derivatives)
-    slopes = [(network.read(built, state + step).values - reading.values) / 1e-7 for step in np.eye(len(state)) * 1e-7]
-    assert jacobian == pytest.approx(np.transpose(slopes), abs=1e-3)
+from tep_models.statements.flow_limit import FlowLimit
 
 
 def test_published_dc_plans_work_at_their_published_cost(shared_data):
@@ -68,7 +54,7 @@ def test_no_point_found_is_not_a_proof():
 def test_a_plan_that_works_is_never_refuted(name, build):
     case = load_case(name)
     confirm(case, build, check(case, build))
-    assert refuting_squares(case, parse_build(case, build), Clock()) is None
+    assert Operator(case, "ac").refuting_squares(parse_build(case, build), Clock()) is None
 
 
 @pytest.mark.parametrize(("name", "model"), [("garver6", "ldc"), ("ieee24", "hybrid"), ("ieee24-ac", "lac")])

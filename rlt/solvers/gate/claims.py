@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.intervals import Interval
+from rlt.model.milp import Milp
 from rlt.solvers import highs, strategy
+from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import rays
 from rlt.solvers.gate.duals import Duals, Proved, Sizes
 from rlt.solvers.gate.residue import Twin, exact_bound
-from rlt.solvers.milp import Claim, Milp, Status
 
 AGREEMENT = 3e-7  # relative: a proved bound this close to the solver's value is that value
 CLOSE = 1e-4  # relative: if no try agrees, one this close still counts as solved

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from rlt.algebra.intervals import Interval, least_terms
 from rlt.algebra.ragged import entries
 from rlt.algebra.rounding import ROUNDING, is_short
-from rlt.solvers.milp import Milp
+from rlt.model.milp import Milp
 
 Sizes = Callable[[], tuple[NDArray, NDArray]]  # of the costs and of A's entries, before anything cancelled in them
 

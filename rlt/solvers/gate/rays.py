@@ -12,10 +12,10 @@ from rlt.algebra import terms
 from rlt.algebra.elimination import mended
 from rlt.algebra.rounding import ROUNDING, exactly
 from rlt.algebra.terms import Extended, Number, Terms
+from rlt.model.milp import Milp
 from rlt.solvers import highs
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.points import FEASIBLE
-from rlt.solvers.milp import Milp
 from rlt.solvers.scaling import Scaling
 
 Direction = Mapping[int, Number]

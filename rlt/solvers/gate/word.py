@@ -8,7 +8,8 @@ from scipy.sparse import csr_array
 
 from rlt.algebra.intervals import Interval, least_terms
 from rlt.algebra.ragged import owners, row_maxima
-from rlt.solvers.milp import Claim, Milp
+from rlt.model.milp import Milp
+from rlt.solvers.claim import Claim
 
 SPREAD = 1e6  # between the coefficients of one row, and between the costs: the inverse of the solvers' tolerance
 # A solver errs where the optimum is barely feasible and the numbers are uneven. So with a larger spread than this, or

@@ -1,0 +1,1 @@
+"""CPLEX's LP format, and SCIP's PIP format, which extends it to polynomials."""

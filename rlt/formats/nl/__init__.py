@@ -1,0 +1,1 @@
+"""AMPL's .nl models and .sol answers."""

@@ -1,0 +1,1 @@
+"""QPLIB's format."""

@@ -1,0 +1,1 @@
+"""Reading SymPy, and writing it back."""

@@ -1,0 +1,1 @@
+"""Choosing the products, and forming them."""

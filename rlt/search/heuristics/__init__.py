@@ -1,0 +1,1 @@
+"""The best point, and looking for a better one."""

@@ -1,0 +1,1 @@
+"""Bounding one node of a polynomial program."""

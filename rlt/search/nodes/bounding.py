@@ -1,0 +1,140 @@
+"""Bounding a box: solve its LP, add the rows and cuts that it violates, and stop when they no longer pay."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra.rows import Rows
+from rlt.relaxation.cuts.conic import Conditions, Conic, conditions
+from rlt.relaxation.cuts.squares import Squares
+from rlt.relaxation.cuts.tangents import Tangents, convex_forms
+from rlt.search.branching.warm_start import WarmStart
+from rlt.search.nodes.node_lp import NodeLp
+from rlt.search.nodes.pool import build_pool, is_uneven, mapped_variables
+from rlt.search.presolve.reduced import Reduced
+from rlt.solvers.claim import Status
+from rlt.solvers.clock import Clock
+from rlt.solvers.gate.claims import Fact
+
+MOST_LAYOUTS = 32  # kept at once; there is one for each pattern of open sides, and so usually only one
+CROWDED = 1.5  # rows for each column, past which slack ones are dropped between rounds
+UNBOUNDED_ROUNDS, NEAR, FAR = 40, 8.0, 1e6  # an unbounded LP is cut at its solutions in a growing box
+
+
+@dataclass(frozen=True)
+class Patience:
+    """Separation stops when `span` rounds have closed less than `share` of the gap."""
+
+    rounds: int
+    span: int
+    share: float
+
+    def is_spent(self, bounds: list[float], cutoff: float) -> bool:
+        if len(bounds) <= self.span or bounds[-1 - self.span] == -math.inf:
+            return len(bounds) > self.rounds
+        gap = cutoff - bounds[-1] if math.isfinite(cutoff) else max(abs(bounds[-1]), bounds[-1] - bounds[0])
+        return len(bounds) > self.rounds or not bounds[-1] - bounds[-1 - self.span] > self.share * gap
+
+
+PATIENCE = Patience(100, 3, 0.1), Patience(10, 1, 0.07)  # without a warm start, and with one
+
+
+class Layout:
+    """An LP and the separators for its columns."""
+
+    def __init__(self, lp: NodeLp, forms: list[tuple[NDArray, NDArray]], cones: Conditions | None) -> None:
+        self.lp, table = lp, lp.pool.table
+        self.squares, self.tangents = Squares(table, lp.problem.binary), Tangents(forms, table)
+        found = cones and cones.within(table)
+        self.conic = Conic(found, table) if found and found.kinds else None
+
+    def cuts(self, y: NDArray, dense: bool = True) -> list[Rows]:
+        lp = self.lp
+        cuts = list(self.tangents.separate(y, np.concatenate([[1.0], lp.scale])))
+        if self.conic is not None:
+            shifted = self.conic.matrix.times(lp.pool.shift.matrix(lp.origin, lp.scale))
+            cuts += [rows for rows, _ in self.conic.separate(y, shifted)]
+        if dense:
+            cuts += self.squares.separate(y)
+        lp.work += 200
+        return cuts
+
+
+class Bounder:
+    def __init__(
+        self, problem: Reduced, clock: Clock, patience: tuple[Patience, Patience] = PATIENCE, *, plain: bool = False
+    ) -> None:
+        """If `plain`, only what a certificate can hold is used: no cones, and no coordinates for linear variables."""
+        self.patience, self.plain, self.uneven = patience, plain, not plain and is_uneven(problem)
+        self.problem, self.clock, self.mapped = problem, clock, mapped_variables(problem)
+        self._layouts: dict[bytes, Layout] = {}
+
+    def take_work(self) -> float:
+        """What the LPs have done since the last call."""
+        work = sum(layout.lp.work for layout in self._layouts.values())
+        for layout in self._layouts.values():
+            layout.lp.work = 0.0
+        return work
+
+    def bound(self, lower: NDArray, upper: NDArray, warm: WarmStart | None, cutoff: float) -> tuple[NodeLp, Fact]:
+        layout = self._layout(lower, upper)
+        layout.lp.load(lower, upper, warm)
+        fact = self._separated(layout, self.patience[warm is not None], cutoff)
+        if self.uneven and fact.status == Status.STALLED and fact.bound < cutoff and not self.problem.nonlinear.all():
+            layout.lp.load(lower, upper, None, stretched=True)
+            if (other := self._separated(layout, self.patience[True], cutoff)).bound >= fact.bound:
+                return layout.lp, other
+            return layout.lp, replace(other, bound=fact.bound, reduced=None)
+        return layout.lp, fact
+
+    def _separated(self, layout: Layout, patience: Patience, cutoff: float) -> Fact:
+        lp = layout.lp
+        fact = lp.solve(cutoff, self.clock)
+        fact = self._made_bounded(layout, cutoff) if fact.endless else fact
+        bounds, most = [fact.bound], max(50, len(lp.c) // 2)
+        while fact.y is not None and bounds[-1] < cutoff and not self.clock.expired:
+            rows = lp.violated(fact.y, most)
+            if patience.is_spent(bounds, cutoff) and not (rows < lp.constraints).any():
+                break
+            cuts = layout.cuts(fact.y, dense=len(rows) < most / 2)
+            if not (len(rows) or cuts) or len(bounds) > 2 * patience.rounds:
+                break
+            if len(lp.rows) > CROWDED * len(lp.c) + 50 and len(bounds) > 1 and bounds[-1] > bounds[-2]:
+                lp.drop_slack_rows(fact.y)
+            lp.add(rows, cuts)
+            fact = lp.solve(cutoff, self.clock)
+            bounds.append(max(bounds[-1], fact.bound))
+        return fact if fact.bound >= bounds[-1] else replace(fact, bound=bounds[-1], reduced=None)
+
+    @cached_property
+    def _curves(self) -> tuple[list[tuple[NDArray, NDArray]], Conditions | None]:
+        problem = self.problem
+        return list(convex_forms(problem.rows)), None if self.plain else conditions(
+            problem.problem(problem.lower, problem.upper)
+        )
+
+    def _layout(self, lower: NDArray, upper: NDArray) -> Layout:
+        open_sides = (np.isinf(lower).astype(np.int8) + np.isinf(upper)) * self.mapped
+        if (key := open_sides.tobytes()) not in self._layouts:
+            if len(self._layouts) >= MOST_LAYOUTS:
+                del self._layouts[next(iter(self._layouts))]
+            self._layouts[key] = Layout(
+                NodeLp(self.problem, build_pool(self.problem, open_sides, self.uneven)), *self._curves
+            )
+        return self._layouts[key]
+
+    def _made_bounded(self, layout: Layout, cutoff: float) -> Fact:
+        lp, reach = layout.lp, NEAR
+        lp.add(lp.missing_rows(), [])
+        for _ in range(UNBOUNDED_ROUNDS):
+            fact = lp.solve(cutoff, self.clock)
+            if not fact.endless or reach > FAR or not lp.mapped.any():
+                return fact
+            y = lp.solution_within(reach, self.clock)
+            if cuts := [] if y is None else layout.cuts(y):
+                lp.add(lp.rows[:0], cuts)
+            reach *= 1.1 if cuts else 8
+        return lp.solve(cutoff, self.clock)

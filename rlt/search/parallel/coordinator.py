@@ -1,0 +1,153 @@
+"""The search on an Executor: batches of nodes go out, and what is left of their subtrees comes back.
+
+Answers are taken in the order of the tasks, and a task depends only on what it was sent, so a run can be repeated
+however the workers are timed. A batch stays with the coordinator until its answer is in, so none can be lost.
+"""
+
+import math
+import pickle
+import threading
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, replace
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from rlt.search.branching.experience import Experience
+from rlt.search.branching.tree import Frontier, Leftover, Node
+from rlt.search.heuristics.incumbent import Best
+from rlt.search.nodes.processor import Processor
+from rlt.solvers.clock import Clock
+
+BATCH_NODES, BATCH_WORK = 40, 4e5  # the most nodes sent in a task, and the work after which it returns
+QUEUED = 2  # tasks for each worker, so that none waits for the coordinator
+RETRIES = 2  # of a task that fails, after which the coordinator does it itself
+POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.3  # waited at the time limit for tasks that are about to return
+
+_worker = threading.local()  # the processor of the search that this thread last worked on
+
+
+@dataclass(frozen=True)
+class Task:
+    search: str
+    nodes: list[Node]
+    objective: float
+    experience: Experience
+    seconds: float
+    program: bytes | None = None  # sent only to a worker that does not have it yet
+
+
+@dataclass(frozen=True)
+class Answer:
+    nodes: list[Node]
+    processed: int
+    best: Best
+    learnt: Experience
+    leftover: Leftover
+
+
+def work(task: Task) -> Answer | None:
+    """What a worker runs. None asks for the program."""
+    if getattr(_worker, "search", None) != task.search:
+        if task.program is None:
+            return None
+        _worker.search, _worker.processor = task.search, Processor(pickle.loads(task.program), Clock())
+        _worker.libraries = ThreadpoolController()
+    processor = _worker.processor
+    processor.clock.deadline = time.monotonic() + task.seconds
+    search, processor.incumbent.best = processor.search, Best(task.objective)
+    search.experience, search.leftover = task.experience.plus(task.experience, 0), Leftover()
+    search.frontier, search.nodes = Frontier(task.nodes), 0
+    with _worker.libraries.limit(limits=1), np.errstate(all="ignore"):
+        search.explore(lambda: search.experience.work < task.experience.work + BATCH_WORK)
+    nodes, learnt = (
+        [search.frontier.pop() for _ in range(len(search.frontier))],
+        search.experience.plus(task.experience, -1),
+    )
+    return Answer(nodes, search.nodes, processor.incumbent.best, learnt, search.leftover)
+
+
+class Coordinator:
+    def __init__(self, processor: Processor, executor: Callable[[], Executor], workers: int) -> None:
+        """`executor` is called for each task, so that it can replace a pool that has broken."""
+        self.processor, self.frontier, self.executor, self.slots = (
+            processor,
+            processor.search.frontier,
+            executor,
+            QUEUED * workers,
+        )
+        self.search, self.program = uuid.uuid4().hex, pickle.dumps(processor.incumbent)
+        self.running: deque[tuple[Task, Future]] = deque()
+        self.sent = 0
+
+    @property
+    def bound(self) -> float:
+        return min([self.processor.search.bound, *(node.bound for task, _ in self.running for node in task.nodes)])
+
+    def run(self, go_on: Callable[[float], bool]) -> None:
+        """`go_on` is given the bound. The nodes of unfinished tasks go back to the frontier."""
+        search = self.processor.search
+        try:
+            while search.leftover.stuck > -math.inf and go_on(self.bound):
+                self._fill()
+                if not self.running or (answer := self._next_answer()) is None:
+                    break
+                self.running.popleft()
+                self.frontier.extend(answer.nodes)
+                self.processor.incumbent.take(answer.best)
+                search.experience = search.experience.plus(answer.learnt)
+                search.leftover.absorb(answer.leftover)
+                search.nodes += answer.processed
+        finally:
+            for task, future in self.running:
+                future.cancel()
+                self.frontier.extend(task.nodes)
+
+    def _fill(self) -> None:
+        processor, frontier = self.processor, self.frontier
+        while (
+            len(self.running) < self.slots
+            and frontier.bound < processor.incumbent.cutoff
+            and not processor.clock.expired
+        ):
+            size = min(math.ceil(len(frontier) / self.slots), BATCH_NODES)
+            nodes = [frontier.pop() for _ in range(size)]
+            task = Task(
+                self.search, nodes, processor.incumbent.objective, processor.search.experience, processor.clock.left
+            )
+            self.sent += 1
+            self.running.append((task, self._submit(task, with_program=self.sent <= self.slots)))
+
+    def _submit(self, task: Task, with_program: bool) -> Future:
+        try:
+            return self.executor().submit(work, replace(task, program=self.program) if with_program else task)
+        except RuntimeError as error:  # a broken or closed executor
+            failed: Future = Future()
+            failed.set_exception(error)
+            return failed
+
+    def _next_answer(self) -> Answer | None:
+        """The oldest task's answer; None if the search must stop first."""
+        (task, future), clock = self.running[0], self.processor.clock
+        for _ in range(RETRIES + 2):
+            while not future.done():
+                if clock.interrupted or time.monotonic() > clock.deadline + GRACE_SECONDS:
+                    return None
+                _wait(future)
+            if not future.cancelled() and future.exception() is None and (answer := future.result()) is not None:
+                return answer
+            future = self._submit(replace(task, seconds=clock.left), with_program=True)
+            self.running[0] = task, future
+        future.cancel()
+        return work(replace(task, seconds=clock.left, program=self.program))
+
+
+def _wait(future: Future) -> None:
+    finished = threading.Event()
+    future.add_done_callback(lambda _: finished.set())
+    finished.wait(POLL_SECONDS)

@@ -1,0 +1,1 @@
+"""From a program to the smaller one that is searched."""

@@ -1,0 +1,1 @@
+"""Planning and power flow as polynomial programs."""

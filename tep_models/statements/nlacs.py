@@ -1,0 +1,79 @@
+"""NLACS: transmission planning under AC power flow, equations (31) to (39) of Taylor and Hover (2011)."""
+
+import sympy as sp
+
+import rlt
+from tep_models.cases.adequacy import require_data
+from tep_models.cases.case import Case
+from tep_models.statements.circuits import (
+    Circuits,
+    Constraints,
+    as_written,
+    circuits,
+    count_bounds,
+    investment,
+    ordering,
+)
+from tep_models.statements.equipment import ac_angle_limits, equipment_draw, rating
+from tep_models.statements.flow_limit import FlowLimit
+
+
+def nlacs(
+    case: Case,
+    group: int | None = None,
+    *,
+    tau1: float | None = None,
+    tau2: float | None = None,
+    limit_sides: int | None = None,
+    cone: bool = False,
+) -> rlt.Program:
+    """State NLACS, with at most `group` circuits to a variable.
+
+    A circuit's flow is limited by (39) with `tau1` and `tau2` (by default 1 and 0), or by a polygon of `limit_sides`
+    around the circle (37). `cone` adds the circle itself.
+    With products="support", order 2 gives LAC, or LACB when `group` is 1.
+    """
+    lines = circuits(case, group)
+    return rlt.Program(
+        minimize=investment(lines),  # (31)
+        subject_to=ac_constraints(case, lines, FlowLimit(tau1, tau2, limit_sides, cone)),
+        bounds=count_bounds(lines),  # (38)
+        name=f"NLACS of {case.name}",
+    )
+
+
+def voltages(case: Case) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+    """w and x at each bus, where v = w + jx."""
+    return [sp.Symbol(f"w[{bus.name}]") for bus in case.buses], [sp.Symbol(f"x[{bus.name}]") for bus in case.buses]
+
+
+@as_written()
+def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit) -> Constraints:
+    require_data(case, "ac")
+    w, x = voltages(case)
+    square = [w_i**2 + x_i**2 for w_i, x_i in zip(w, x, strict=True)]
+    active, reactive, constraints = equipment_draw(case, square)
+
+    for line in lines:
+        for end in line.corridor.ends:
+            i, j, g, b, gs, bs = end
+            dot, cross = x[i] * x[j] + w[i] * w[j], w[i] * x[j] - w[j] * x[i]
+
+            p = b * cross - g * dot + gs * square[i]  # in one circuit
+            q = g * cross + b * dot - bs * square[i]
+            active[i].append(line.total * p)  # (32)
+            reactive[i].append(line.total * q)  # (33)
+
+            shape, s_max = rating(case, line.corridor, end, limit)
+            for name, count in line.in_service:
+                for equation, loading in shape.loadings(p, q, count):  # (37) or (39)
+                    constraints[f"{equation} {name} at bus {case.buses[i].name}"] = loading <= s_max * count
+
+        constraints |= ac_angle_limits(line, dot, cross)
+
+    for i, (bus, (least, most)) in enumerate(zip(case.buses, case.injection_limits, strict=True)):
+        constraints[f"(34) bus {bus.name}"] = rlt.between(least.real, sp.Add(*active[i]), most.real)
+        constraints[f"(35) bus {bus.name}"] = rlt.between(least.imag, sp.Add(*reactive[i]), most.imag)
+        constraints[f"(36) bus {bus.name}"] = rlt.between(bus.v_min**2, square[i], bus.v_max**2)
+
+    return constraints | ordering(lines)
