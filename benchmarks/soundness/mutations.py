@@ -43,7 +43,8 @@ def places(value):
 
 
 def mutate_value(rng, document):
-    holder, key = rng.choice([*places(document[rng.choice(["nodes"] * 4 + ["model"])])] or [(document, "nodes")])
+    part = rng.choice(["nodes"] * 4 + ["model"])
+    holder, key = rng.choice(list(places([document[part]])))
     old, action = holder[key], rng.random()
     if action < 0.15:
         del holder[key]

@@ -23,7 +23,7 @@ class Approximate(Fraction):
     def __mul__(self, other: Any) -> Any:
         if not isinstance(other, int | Fraction):
             return Fraction(self) * other
-        radius = abs(other) * self.radius + (abs(self) + self.radius) * getattr(other, "radius", 0)
+        radius = max(other, -other) * self.radius + (abs(self) + self.radius) * getattr(other, "radius", 0)
         return Approximate(Fraction(self) * Fraction(other), radius)
 
     __radd__, __rmul__ = __add__, __mul__

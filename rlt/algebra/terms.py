@@ -24,6 +24,11 @@ class TooLarge(ValueError):
     """An expansion past the stated limits. The reader adds where it stands in the user's model."""
 
 
+def size(value: Number) -> Number:
+    """abs, which type checkers cannot follow through a union."""
+    return max(value, -value)
+
+
 def constant(value: Number) -> Terms:
     return {(): value} if value else {}
 

@@ -14,7 +14,8 @@ from rlt.api.point import Point
 from rlt.api.program import Program, stated_of
 from rlt.api.running import run
 from rlt.errors import RLTError
-from rlt.local.elastic import SATISFIED, Elastic
+from rlt.local.elastic import Elastic
+from rlt.local.tuning import SATISFIED
 from rlt.solvers.clock import Clock, non_negative
 
 

@@ -10,7 +10,7 @@ from rlt.api.relaxation import Relaxation
 from rlt.errors import RLTError
 from rlt.relaxation.lifting import lift
 from rlt.relaxation.products.families import FAMILIES, Families
-from rlt.relaxation.products.size import MAX_NONZEROS
+from rlt.relaxation.products.tuning import MAX_NONZEROS
 from rlt.solvers.clock import non_negative
 
 

@@ -5,12 +5,9 @@ from numpy.typing import NDArray
 
 from rlt.local.interior import interior_point
 from rlt.local.smooth import Differentiated, Smooth
+from rlt.local.tuning import DENSE_SIZE, FARTHEST, SQP_ITERATIONS
 from rlt.solvers.clock import Clock
-from rlt.solvers.gate.points import EVALUATION, FEASIBLE
-
-DENSE_SIZE = 60  # free variables up to which SciPy's dense SQP is faster than the sparse interior point method
-ITERATIONS = 80
-FARTHEST = 1e9  # a search that runs away is stopped here
+from rlt.solvers.gate.tuning import EVALUATION, FEASIBLE
 
 
 class LocalSearch(Differentiated):
@@ -30,7 +27,7 @@ class LocalSearch(Differentiated):
                 )
             else:
                 z = interior_point(smooth, clock)
-                self.work += 500 + smooth.evaluations * (1500 + 5 * (size + rows) + self.first.matrix.nnz / 5)
+                self.work += 500 + smooth.evaluations * (500 + 1.5 * (size + rows) + self.first.matrix.nnz / 15)
             z = np.clip(np.nan_to_num(z), -FARTHEST, FARTHEST)
             return np.clip(smooth.point(_projected(smooth, z)), lower, upper)
 
@@ -49,7 +46,7 @@ def _sequential_quadratic(smooth: Smooth, clock: Clock) -> NDArray:
         method="SLSQP",
         bounds=Bounds(smooth.lower, smooth.upper),
         constraints=[constraint(kind, rows) for kind, rows in kinds if len(rows)],
-        options={"maxiter": ITERATIONS, "ftol": 1e-11},
+        options={"maxiter": SQP_ITERATIONS, "ftol": 1e-11},
     ).x
 
 

@@ -9,15 +9,11 @@ from numpy.typing import NDArray
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rows import Rows
 from rlt.local.derivatives import Derivative, closed
+from rlt.local.tuning import ELASTIC_STEPS, FIRST_RADIUS, LEAST_RADIUS, SATISFIED, STEP_PRICE
 from rlt.model.milp import Milp
 from rlt.model.statement import Statement
 from rlt.solvers.clock import Clock
 from rlt.solvers.highs import Highs
-
-STEPS = 60  # a search that converges takes a tenth of these
-FIRST_RADIUS, LEAST_RADIUS = 0.2, 1e-8  # of the trust region, relative to the start's size or to 1
-STEP_PRICE = 1e-4  # picks the shortest of equally good steps, without which the linearisation never settles
-SATISFIED = 1e-6  # ten times what the LP solver allows itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +59,7 @@ class Elastic:
         if self._linear:
             return self._moved(reading, np.inf, 0.0)
         size = np.maximum(abs(start[moving]), 1)
-        for _ in range(STEPS):
+        for _ in range(ELASTIC_STEPS):
             if (
                 reading.feasible
                 or radius < LEAST_RADIUS

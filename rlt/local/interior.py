@@ -1,90 +1,66 @@
-"""A sparse primal-dual interior point method with exact Hessians, for local search on larger problems."""
+"""Uno's interior point method, with exact sparse Hessians, for local search on larger problems."""
+
+import os
+import threading
 
 import numpy as np
+import unopy
 from numpy.typing import NDArray
-from scipy.sparse import block_array, csr_array, diags_array, eye_array, vstack
-from scipy.sparse.linalg import splu
 
 from rlt.local.smooth import Smooth
+from rlt.local.tuning import INTERIOR_ITERATIONS
 from rlt.solvers.clock import Clock
 
-ITERATIONS = 100
-TO_BOUNDARY = 0.995  # of the way that a step may go towards a slack or multiplier of zero
-CONVERGED = 1e-9
-STALLED = 8  # steps in a row that were cut to almost nothing, as happens where there is no feasible point
+_one_at_a_time = threading.Lock()  # its linear solver, MUMPS, keeps global state
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_one_at_a_time.acquire, after_in_parent=_one_at_a_time.release, after_in_child=_one_at_a_time.release
+    )
 
 
 def interior_point(smooth: Smooth, clock: Clock) -> NDArray:
-    """Newton steps on h(z) = 0, g(z) = s, λ·s = μ and stationarity, with bounds among the inequalities g."""
-    size, eq, ineq = len(smooth.free), smooth.equalities, smooth.inequalities
-    low, high = np.flatnonzero(np.isfinite(smooth.lower)), np.flatnonzero(np.isfinite(smooth.upper))
-    identity = eye_array(size, format="csr")
-    bounds, sides = (
-        vstack([identity[low], -identity[high]], format="csr"),
-        np.r_[smooth.lower[low], -smooth.upper[high]],
-    )
-    margin = 0.01 * np.minimum(smooth.upper - smooth.lower, 1)
-    z = np.clip(np.zeros(size), smooth.lower + margin, smooth.upper - margin)
-    slack = np.r_[np.maximum(smooth.values(z)[ineq], 0.05), bounds @ z - sides]
-    barrier, damping, stalled = 0.01, 0.0, 0
-    dual, free_dual = barrier / slack, np.zeros(len(eq))
-    for _ in range(ITERATIONS):
-        values = smooth.values(z)
-        jacobian = csr_array((smooth.gradients(z), (smooth.row, smooth.column)), (len(values), size))
-        equal, above = jacobian[eq], vstack([jacobian[ineq], bounds], format="csr")
-        h, missed = values[eq], np.r_[values[ineq], bounds @ z - sides] - slack
-        gradient = jacobian[[0]].toarray()[0] - free_dual @ equal
-        infeasibility = max(abs(h).max(initial=0), abs(missed).max(initial=0))
-        stationarity = abs(gradient - dual @ above).max()
-        if clock.expired or stalled >= STALLED or max(infeasibility, stationarity / 100, barrier) < CONVERGED:
-            break
-        multipliers = np.zeros(len(values))
-        multipliers[0], multipliers[eq], multipliers[ineq] = 1, -free_dual, -dual[: len(ineq)]
-        matrix = _hessian(smooth, z, multipliers) + above.T @ diags_array(dual / slack) @ above
-        right = np.r_[((barrier - dual * missed) / slack) @ above - gradient, -h]
-        step, damping = _newton_step(matrix, equal, right, damping)
-        if step is None:
-            break
-        slack_step = above @ step[:size] + missed
-        dual_step = (barrier - dual * slack_step) / slack - dual
-        forward, dual_forward = _longest(slack, slack_step), _longest(dual, dual_step)
-        z, slack = z + forward * step[:size], slack + forward * slack_step
-        dual, free_dual = dual + dual_forward * dual_step, free_dual - dual_forward * step[size:]
-        stalled = stalled + 1 if forward < 0.01 else 0
-        centring = max(0.1, (1 - min(forward, dual_forward)) ** 2)
-        barrier = max(min(centring * (slack @ dual) / max(len(slack), 1), 1.0), CONVERGED / 100)
-    return np.clip(z, smooth.lower, smooth.upper)
+    """Its last iterate, whatever it says of it."""
+    first, second, size = smooth.search.first, smooth.search.second, len(smooth.free)
+    rows, place = np.r_[smooth.equalities, smooth.inequalities], np.full(len(smooth.weight), -1)
+    place[rows] = np.arange(len(rows))
+    entries, objective = place[smooth.row] >= 0, smooth.row == 0
+    i, j = smooth.place[first.variable[second.row]], smooth.place[second.variable]
+    used = np.flatnonzero((j >= 0) & (i >= j))
+    owner, curvatures = first.row[second.row[used]], second.matrix[used]
+    keys, target = np.unique(i[used] * size + j[used], return_inverse=True)
+    scale = smooth.scale[i[used]] * smooth.scale[j[used]] * smooth.weight[owner]
 
+    def gradient(z: NDArray, out: NDArray) -> None:
+        out[:] = np.bincount(smooth.column[objective], smooth.gradients(z)[objective], size)
 
-def _hessian(smooth: Smooth, z: NDArray, multipliers: NDArray) -> csr_array:
-    first, second = smooth.search.first, smooth.search.second
-    row, column = smooth.place[first.variable[second.row]], smooth.place[second.variable]
-    data = (second.matrix @ smooth.monomials(z)) * (multipliers * smooth.weight)[first.row[second.row]]
-    free = (row >= 0) & (column >= 0)
-    row, column = row[free], column[free]
-    return csr_array((data[free] * smooth.scale[row] * smooth.scale[column], (row, column)), (len(z), len(z)))
+    def values(z: NDArray, out: NDArray) -> None:
+        out[:] = smooth.values(z)[rows]
 
+    def jacobian(z: NDArray, out: NDArray) -> None:
+        out[:] = smooth.gradients(z)[entries]
 
-def _newton_step(matrix: csr_array, equal: csr_array, right: NDArray, damping: float) -> tuple[NDArray | None, float]:
-    """Damped until the system has the inertia of a minimum, which a symmetric factorisation's pivots show."""
-    count, size = equal.shape
-    system = block_array([[matrix, equal.T], [equal, None]], format="csc") if count else matrix.tocsc()
-    damping = damping / 10 if damping > 1e-7 else 0.0
-    for _ in range(12):
-        shifted = (system + diags_array(np.r_[np.full(size, damping + 1e-9), np.full(count, -1e-9)])).tocsc()
+    def hessian(z: NDArray, factor: float, duals: NDArray, out: NDArray) -> None:
+        multipliers = np.zeros(len(place))
+        multipliers[0], multipliers[rows] = factor, duals
+        out[:] = np.bincount(target, (curvatures @ smooth.monomials(z)) * scale * multipliers[owner])
+
+    model = unopy.Model(unopy.PROBLEM_NONLINEAR, size, smooth.lower, smooth.upper, unopy.ZERO_BASED_INDEXING)
+    model.set_objective(unopy.MINIMIZE, lambda z: smooth.values(z)[0], gradient)
+    if len(rows):
+        sides = np.zeros(len(rows)), np.where(smooth.search.equality[rows], 0, np.inf)
+        model.set_constraints(
+            len(rows), values, *sides, int(entries.sum()), place[smooth.row[entries]], smooth.column[entries], jacobian
+        )
+    model.set_lagrangian_hessian(len(keys), unopy.LOWER_TRIANGLE, *np.divmod(keys, size), hessian)
+    model.set_lagrangian_sign_convention(unopy.MULTIPLIER_POSITIVE)
+    model.set_initial_primal_iterate(np.zeros(size))
+    solver = unopy.UnoSolver()
+    solver.set_preset("ipopt")
+    solver.set_option("logger", "SILENT")
+    solver.set_option("max_iterations", INTERIOR_ITERATIONS)
+    solver.set_termination_callback(lambda *_: clock.expired)
+    with _one_at_a_time:
         try:
-            factors = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-        except RuntimeError:
-            factors = None
-        if factors is not None and (factors.U.diagonal() < 0).sum() <= count:
-            step = factors.solve(right)
-            for _ in range(2):
-                step += factors.solve(right - shifted @ step)
-            return (step if np.isfinite(step).all() else None), damping
-        damping = max(10 * damping, 1e-4)
-    return None, damping
-
-
-def _longest(values: NDArray, step: NDArray) -> float:
-    falling = step < 0
-    return min(1.0, TO_BOUNDARY * float((-values[falling] / step[falling]).min(initial=np.inf)))
+            return np.array(solver.optimize(model).primal_solution)
+        except (RuntimeError, ValueError):  # a start at which it cannot evaluate, or a system that it cannot factorise
+            return np.zeros(size)

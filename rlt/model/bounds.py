@@ -5,12 +5,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from rlt.algebra.terms import Number
+from rlt.algebra.terms import Number, size
 from rlt.model.statement import Constraint, Variable
-
-# A bound this close to an integer, or to the opposite bound, was meant to be it: 0.3 / 0.1 is not quite 3.
-SLIP = Fraction(1, 10**9)
-STEEP = 100  # a constraint with a larger slope would turn that slip into a miss, so it gets a smaller one
+from rlt.model.tuning import SLIP, STEEP
 
 
 @dataclass(frozen=True)
@@ -32,7 +29,7 @@ def gather_bounds(variables: list[Variable], constraints: list[Constraint]) -> B
             continue
         (index,), slope, constant = moving[0], constraint.terms[moving[0]], constraint.terms.get((), 0)
         if not -STEEP <= slope <= STEEP:
-            slopes[index] = max(slopes.get(index, 0), slope, -slope)
+            slopes[index] = max(slopes.get(index, 0), size(slope))
         ends = [
             None if side is None else side - constant if slope == 1 else Fraction(side - constant) / slope
             for side in (constraint.lower, constraint.upper)
@@ -53,9 +50,7 @@ def _with_sides(variable: Variable, lower: Number | None, upper: Number | None, 
     if variable.integer:
         lower = lower if lower is None or isinstance(lower, int) else math.ceil(lower - slip)
         upper = upper if upper is None or isinstance(upper, int) else math.floor(upper + slip)
-    elif (
-        lower is not None and upper is not None and upper < lower <= upper + min(SLIP * max(upper, -upper) / 1000, slip)
-    ):
+    elif lower is not None and upper is not None and upper < lower <= upper + min(SLIP * size(upper) / 1000, slip):
         lower, upper = upper, lower
     if lower is variable.lower and upper is variable.upper:
         return variable

@@ -18,8 +18,9 @@ from rlt.algebra.rounding import above, below
 from rlt.algebra.terms import Extended, Number, Terms
 from rlt.algebra.text import number
 from rlt.errors import RLTError
-from rlt.model.bounds import SLIP, gather_bounds
+from rlt.model.bounds import gather_bounds
 from rlt.model.statement import Constraint, Statement, Variable
+from rlt.model.tuning import SLIP
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +125,7 @@ def problem_of(statement: Statement) -> Problem:
             value = factor.get((), 0)
             if any(factor):
                 rows.append((name, factor, equality))
-            elif (max(value, -value) if equality else -value) > SLIP * min(_size(constraint), 1):
+            elif (terms.size(value) if equality else -value) > SLIP * min(_size(constraint), 1):
                 rows.append((name, factor, equality))
                 contradictions.append(f'constraint "{constraint.name}" can never hold.')
     problem = Problem(
@@ -143,7 +144,7 @@ def problem_of(statement: Statement) -> Problem:
 
 
 def _size(constraint: Constraint) -> Number:
-    return max(abs(value or 0) for value in (constraint.lower, constraint.upper, *constraint.terms.values()))
+    return max(terms.size(value or 0) for value in (constraint.lower, constraint.upper, *constraint.terms.values()))
 
 
 def _is_binary(variable: Variable) -> bool:
@@ -194,9 +195,9 @@ def _check_range(problem: Problem) -> None:
         if len(data) == sum(map(len, problem.exact)) and data.min(initial=1) >= sys.float_info.min:
             return
     row = next(row for row, polynomial in enumerate(problem.exact) if not _fits(polynomial.values()))
-    size = "large" if max(map(abs, problem.exact[row].values())) > sys.float_info.max else "small"
+    size = "large" if max(map(terms.size, problem.exact[row].values())) > sys.float_info.max else "small"
     raise RLTError(f"{problem.place(row)}: a coefficient is too {size} for floating point. Rescale it.")
 
 
 def _fits(numbers: Iterable[Number]) -> bool:
-    return all(not value or sys.float_info.min <= abs(value) <= sys.float_info.max for value in numbers)
+    return all(not value or sys.float_info.min <= terms.size(value) <= sys.float_info.max for value in numbers)

@@ -10,11 +10,7 @@ from rlt.algebra.intervals import Interval
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners
 from rlt.model.problem import Problem
-
-SAFETY = 1e-12  # relative widening of each derived bound, against rounding
-INTEGER_SLACK = 1e-6
-WORTHWHILE = 0.02  # of a variable's range: another round follows a round that gained this much
-HUGE = 1e100  # bounds that grow with each round, as in a contradiction, stop here and do not overflow
+from rlt.model.tuning import HUGE, INTEGER_SLACK, SAFETY, WORTHWHILE
 
 
 class Propagator:

@@ -12,10 +12,7 @@ from rlt.algebra.rounding import exactly
 from rlt.algebra.terms import Number, Terms
 from rlt.model.problem import Problem
 from rlt.model.statement import Variable
-
-HARMLESS = 64.0  # a monomial may be this many times larger or smaller than 1, and a box this far off-centre
-CENTRED_DEGREE = 10  # above this, products of bounds cancel too much unless the box is centred on 0
-MOST_DIVISORS = 4096  # shifting a monomial makes a term of each divisor; the variables of larger ones stay put
+from rlt.relaxation.tuning import CENTRED_DEGREE, HARMLESS, MOST_SHIFTED_DIVISORS
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +73,7 @@ def conditioned(problem: Problem, batch: NDArray, *, centre: bool = True) -> Coo
     centred = centre & nonlinear & (degree[1:] > CENTRED_DEGREE) & np.isfinite(upper - lower)
     origin = np.where(centred, np.where(centred, lower, 0) + width / 2, np.where(far, nearest, 0.0))
     origin = np.where(problem.integer, np.round(origin), origin)
-    stuck = batch[monomials.divisor_counts(batch) > MOST_DIVISORS]
+    stuck = batch[monomials.divisor_counts(batch) > MOST_SHIFTED_DIVISORS]
     origin[stuck[stuck > 0] - 1] = 0
     reach = np.maximum(abs(lower - origin), abs(upper - origin))
     exponent = np.round(np.log2(np.where(np.isfinite(reach) & (reach > 0), reach, 1.0)))

@@ -1,6 +1,5 @@
 """Strengthening a relaxation by rounds of cuts."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -14,24 +13,19 @@ from rlt.algebra.ragged import owners, row_maxima
 from rlt.algebra.rounding import ROUNDING
 from rlt.algebra.rows import Rows
 from rlt.relaxation.coordinates import Coordinates
-from rlt.relaxation.cuts import VIOLATED, normalised
+from rlt.relaxation.cuts import normalised
 from rlt.relaxation.cuts.conic import Conic, conditions, with_products
+from rlt.relaxation.cuts.growing_box import until_bounded
 from rlt.relaxation.cuts.squares import Squares
 from rlt.relaxation.cuts.tangents import Tangents, convex_forms
 from rlt.relaxation.cuts.triangles import triangle_rows
+from rlt.relaxation.cuts.tuning import VIOLATED
 from rlt.relaxation.solving import Conditioned
+from rlt.relaxation.tuning import CYCLING, IDLE_ROUNDS, IN_SPAN, MOST_EFFORT, MOST_ROUNDS, STALL, STALL_ROUNDS
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
-from rlt.solvers.gate.word import EVEN
+from rlt.solvers.gate.tuning import EVEN
 from rlt.solvers.highs import Highs
-
-MOST_ROUNDS = 300
-STALL_ROUNDS, STALL = 8, 2e-4  # stop when that many rounds add this share of what all the rounds have gained
-MOST_EFFORT = 3e10  # simplex iterations times non-zeros: about a minute
-CYCLING = 5  # iterations for each row and column, past which the simplex is stuck and the cuts so far must do
-IDLE_ROUNDS = 3  # a cut that has been slack for this long is dropped
-NEAR, FAR = 8.0, 1e7  # while the LP is unbounded, cuts come from its solution in a box that grows between these
-IN_SPAN = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +103,6 @@ class CuttingPlanes:
         self.highs = Highs(solver="simplex", simplex_iteration_limit=limit).load(self.milp)
         self.highs.watch(clock)
         self.rows, self.names, self.idle = separator.span[:0] @ separator.inverse, list[str](), np.zeros(0, int)
-        self.reach, self.unbounded = NEAR, False
-        self.every = np.arange(len(self.milp.c), dtype=np.int32)
 
     def found(self) -> Cuts:
         return Cuts(Polynomials(self.separator.table, self.rows @ self.separator.span), self.names)
@@ -129,17 +121,16 @@ class CuttingPlanes:
             whole, integer = np.round(fixed * self.scaling.columns), self.relaxation.milp.integrality > 0
             lower, upper = np.where(integer, whole, lower), np.where(integer, whole, upper)
         values, effort = [], 0.0
+        self.highs.set_bounds(np.arange(len(lower)), lower, upper)
         for _ in range(rounds):
-            y = self._solve(lower, upper, clock)
-            if self.unbounded and not clock.expired:
-                rows, names = (self.rows[:0], []) if y is None else self.separator.cuts(y)
-                self.add(rows, names)
-                self.reach *= 1.1 if names else 8
-                if self.reach > FAR:
-                    break
-                continue
-            if y is None:
+            fact = until_bounded(
+                self.highs, (lower, upper), lambda: claims.hint(self.highs.solve(clock)), self._cut, rounds, clock
+            )
+            if fact.y is None or clock.expired:
+                if not fact.empty:
+                    self.highs.forget()
                 break
+            y = fact.y / self.scaling.columns
             values.append(self.relaxation.milp.c @ y)
             effort += self.highs.iterations * (self.milp.A.nnz + self.rows.nnz)
             self.idle = np.where(self.rows @ np.r_[1.0, y] > VIOLATED, self.idle + 1, 0)
@@ -150,20 +141,10 @@ class CuttingPlanes:
             self._drop(self.idle >= IDLE_ROUNDS, first)
             self.add(rows, names)
 
-    def _solve(self, lower: NDArray, upper: NDArray, clock: Clock) -> NDArray | None:
-        for reach in (math.inf, self.reach):
-            self.unbounded = reach < math.inf
-            box = np.maximum(lower, np.minimum(upper, 0) - reach), np.minimum(upper, np.maximum(lower, 0) + reach)
-            self.highs.set_bounds(self.every, *box)
-            if clock.expired:
-                break
-            if (hint := claims.hint(self.highs.solve(clock))).y is not None:
-                return hint.y / self.scaling.columns
-            if not hint.endless:
-                if not hint.empty:
-                    self.highs.forget()
-                break
-        return None
+    def _cut(self, y: NDArray) -> bool:
+        rows, names = self.separator.cuts(y / self.scaling.columns)
+        self.add(rows, names)
+        return bool(names)
 
     def _drop(self, dropped: NDArray, first: int) -> None:
         dropped[:first] = False

@@ -19,13 +19,14 @@ from rlt.model.problem import Problem
 from rlt.model.propagation import Propagator
 from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.lifting import Lifting
-from rlt.relaxation.products.reduction import SAME_HASH
+from rlt.relaxation.products.tuning import SAME_HASH
 from rlt.solvers import strategy
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
 from rlt.solvers.gate.claims import Evidence, Fact
 from rlt.solvers.gate.residue import Twin
+from rlt.solvers.gate.tuning import AGREEMENT
 from rlt.solvers.scaling import Scaling
 
 Progress = Callable[[Fact], None]
@@ -69,7 +70,7 @@ class Conditioned:
 
         def judge(claim: Claim) -> Fact:
             # Points that are worse than the solver's value need no bound, and leaving them out closes most open sides.
-            cutoff = claim.bound + claims.AGREEMENT * (1 + abs(claim.bound))
+            cutoff = claim.bound + AGREEMENT * (1 + abs(claim.bound))
             better = self._narrowed(box, cutoff) if math.isfinite(cutoff) else None
             return claims.judge(claim, lp, plain() if better is None else self.evidence(better), clock, capped=True)
 

@@ -17,10 +17,9 @@ from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.milp import CheckedSearch
 from rlt.search.nodes.choice import choose_products
 from rlt.search.presolve.reduced import Reduced
+from rlt.search.tuning import MOST_DIGIT_VALUES
 from rlt.solvers.claim import Status
 from rlt.solvers.gate.claims import Fact
-
-MOST_VALUES = 16  # of an integer that is written in binary digits
 
 
 def exact_form(problem: Reduced) -> Reduced | None:
@@ -41,7 +40,7 @@ def _cover(problem: Reduced) -> NDArray:
     pairs = batch[(monomials.degrees(batch) == 2) & ~problem.binary[batch].any(axis=1)] - 1
     values = np.where(problem.integer, problem.upper - problem.lower + 1, np.inf)
     chosen = np.unique(np.take_along_axis(pairs, values[pairs].argmin(axis=1)[:, None], axis=1))
-    fits = (values[chosen] <= MOST_VALUES).all() and (pairs[:, 0] != pairs[:, 1]).all()
+    fits = (values[chosen] <= MOST_DIGIT_VALUES).all() and (pairs[:, 0] != pairs[:, 1]).all()
     return chosen if fits else chosen[:0]
 
 

@@ -9,20 +9,18 @@ from numpy.typing import NDArray
 from rlt.algebra.intervals import finite_reach
 from rlt.model import lattice
 from rlt.relaxation.solving import Conditioned, Progress
-from rlt.search.branching.brancher import FRACTIONAL, Brancher
+from rlt.search.branching.brancher import Brancher
 from rlt.search.branching.tree import Examined, Node, Search
+from rlt.search.branching.tuning import FRACTIONAL
+from rlt.search.tuning import FEW_INTEGERS, FRUITLESS_NODES, OPEN_NODES, ROW_HOLDS, SMALL_NONZEROS, TRIAL_NODES
 from rlt.solvers import highs
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims, word
 from rlt.solvers.gate.claims import Fact
+from rlt.solvers.gate.tuning import WORD_LARGEST
 from rlt.solvers.scaling import Scaling
-from rlt.solvers.strategy import SIMPLEX_NONZEROS
-
-# A MILP of few non-zeros or few integers is first searched for so many nodes, which often spares the solver's word.
-SMALL_NONZEROS, FEW_INTEGERS, TRIAL_NODES = 300, 8, 100
-FRUITLESS_NODES, OPEN_NODES = 20_000, 1_000_000  # with integers that lack bounds: without a solution, and in all
-HOLDS = 1e-6  # by how much a solution may miss a scaled row once its integers are rounded
+from rlt.solvers.tuning import SIMPLEX_NONZEROS
 
 
 def solve_relaxation(
@@ -53,7 +51,7 @@ class CheckedSearch:
         self.unit, self.whole = relaxation.scaling.columns[self.columns], relaxation.scaling.apply(self.milp)
         problem = relaxation.problem
         terms = abs(problem.rows[1:]).values(finite_reach(problem.lower, problem.upper))
-        distant = relaxation.coordinates.origin.any() or terms.max(initial=0) > word.LARGEST
+        distant = relaxation.coordinates.origin.any() or terms.max(initial=0) > WORD_LARGEST
         self.handed = word.in_range(self.whole, relaxation.scaling.ranges(self.evidence.ranges), bool(distant))
         self.value, self.y = math.inf, None
         self.root: Fact | None = None
@@ -189,8 +187,8 @@ class CheckedSearch:
         y[self.columns] = rounded
         after = whole.A @ y
         if (
-            (after < np.minimum(whole.row_lower, before) - HOLDS)
-            | (after > np.maximum(whole.row_upper, before) + HOLDS)
+            (after < np.minimum(whole.row_lower, before) - ROW_HOLDS)
+            | (after > np.maximum(whole.row_upper, before) + ROW_HOLDS)
         ).any():
             return False
         y /= self.relaxation.scaling.columns

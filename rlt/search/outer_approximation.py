@@ -9,13 +9,10 @@ from scipy.sparse import vstack
 from rlt.relaxation.separation import CuttingPlanes, Separator
 from rlt.relaxation.solving import Conditioned, Progress
 from rlt.search.milp import solve_relaxation
+from rlt.search.tuning import CONE_HOLDS, MOST_CONE_ROUNDS, ROUNDS_AT_A_POINT
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
-
-MOST_ROUNDS = 200
-HOLDS = 1e-5  # a cone that a MILP's solution misses by less than this holds: its own tolerance is 1e-6
-ROUNDS_AT_A_POINT = 40
 
 
 def solve_with_cones(
@@ -31,14 +28,14 @@ def solve_with_cones(
     def with_best(fact: Fact) -> Fact:
         return fact if fact.bound >= best.bound else replace(fact, bound=best.bound, checked=best.checked)
 
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MOST_CONE_ROUNDS):
         best = with_best(
             solve_relaxation(current, solver, clock, gap, rigorous, lambda fact: progress(with_best(fact)))
         )
         if best.status != Status.OPTIMAL or best.y is None:
             break
         rows, names = separator.cuts(best.y, conic_only=True)
-        if not (rows @ np.r_[1.0, best.y] < -HOLDS).any():
+        if not (rows @ np.r_[1.0, best.y] < -CONE_HOLDS).any():
             break
         planes.add(rows, names)
         for y in (best.y, *best.earlier):

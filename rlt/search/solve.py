@@ -16,11 +16,13 @@ from rlt.search.branching.tree import Node
 from rlt.search.handoff import exact_form, solve_as_milp
 from rlt.search.heuristics.incumbent import Incumbent, gap_floor
 from rlt.search.nodes.enumeration import best_assignment, enumeration_cost
-from rlt.search.nodes.processor import ROOT_ENUMERATION, Processor
+from rlt.search.nodes.processor import Processor
+from rlt.search.nodes.tuning import ROOT_ENUMERATION
 from rlt.search.parallel import executors
 from rlt.search.parallel.coordinator import Coordinator
 from rlt.search.presolve.entry import enter
 from rlt.search.presolve.steps import Infeasible, presolve
+from rlt.search.tuning import ALONE
 from rlt.search.unbounded import escaping
 from rlt.search.verdict import NO_POINT, Verdict, concluded
 from rlt.solvers.claim import Status
@@ -29,8 +31,6 @@ from rlt.solvers.gate import claims
 from rlt.solvers.gate.claims import Fact
 
 Progress = Callable[[Verdict], None]  # what the search would say if it stopped now
-
-ALONE = 3e5  # work done before workers are called on: a search shorter than their start does not need them
 
 
 @dataclass(frozen=True, eq=False)

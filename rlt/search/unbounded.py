@@ -13,12 +13,10 @@ from rlt.algebra.rounding import exactly
 from rlt.algebra.terms import Number, Terms
 from rlt.model.milp import Milp
 from rlt.search.presolve.reduced import Reduced, exact_box
+from rlt.search.tuning import MOST_AXES, RAY_DENOMINATOR
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import rays
 from rlt.solvers.gate.rays import Direction
-
-MOST_AXES = 30  # variables that are each tried alone
-SHORT = 1000  # the largest denominator in a direction that is read from a far point
 
 
 def escaping(problem: Reduced, point: NDArray, clock: Clock) -> list[int]:
@@ -40,7 +38,7 @@ def _directions(problem: Reduced, point: NDArray, clock: Clock) -> Iterator[Dire
             yield from _along(problem, point, moving, clock)
     yield from ({variable: step} for variable in endless[:MOST_AXES] for step in (1, -1))
     if size := abs(point[endless]).max(initial=0):
-        steps = [Fraction(point[variable] / size).limit_denominator(SHORT) for variable in endless]
+        steps = [Fraction(point[variable] / size).limit_denominator(RAY_DENOMINATOR) for variable in endless]
         yield dict(zip(endless, steps, strict=True))
         planes = np.flatnonzero(problem.equality & (problem.rows.degrees() == 1)).tolist()
         if planes and (on := _mended(problem.exact, planes, dict(zip(endless, steps, strict=True)), clock)):

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from rlt.model.milp import Milp
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
+from rlt.solvers.tuning import NEARLY
 
 Progress = Callable[[Claim], None]  # what it would claim if it stopped now
 Model = highspy.HighsModelStatus
 ROWWISE, MINIMIZE, FEASIBLE = 2, 1, 2
-NEARLY = 1e-6  # an LP solution that only just misses HiGHS's tolerances is kept; its multipliers are checked anyway
 
 OPTIONS = {
     "output_flag": False,

@@ -11,10 +11,7 @@ from rlt.algebra.intervals import Interval
 from rlt.algebra.ragged import owners, row_maxima
 from rlt.model.milp import Milp
 from rlt.solvers.claim import Claim
-
-# The largest coefficient is brought into this range and otherwise left alone, as is the meaning of a tolerance on it.
-ROW_RANGE, COST_RANGE = (2.0**-2, 2.0**12), (1.0, 2.0**20)
-BALANCING_PASSES = 8
+from rlt.solvers.tuning import BALANCING_PASSES, COST_RANGE, ROW_RANGE
 
 
 def cost_scale(c: NDArray) -> float:

@@ -17,13 +17,14 @@ from rlt.solvers import highs
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.scaling import Scaling
-
-SIMPLEX_NONZEROS = 5_000  # up to here the simplex is as fast as any
-VERTEX_NONZEROS = 50_000  # up to here a vertex, which is more often an exact point, is worth its time
-RETRIED_NONZEROS = 100_000  # a larger LP gets only one second try
-BRIEF_NONZEROS = 300_000  # the faster first-order solver cannot be interrupted, so it gets only brief runs
-FIRST_ORDER_ITERATIONS = 2_000  # enough where the method suits; where it does not, this costs a fraction of the next
-CYCLING = 20  # iterations for each row and column, past which a second try is stuck
+from rlt.solvers.tuning import (
+    BRIEF_NONZEROS,
+    CYCLING,
+    FIRST_ORDER_ITERATIONS,
+    RETRIED_NONZEROS,
+    SIMPLEX_NONZEROS,
+    VERTEX_NONZEROS,
+)
 
 TIGHT = {
     "solver": "simplex",

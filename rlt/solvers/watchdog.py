@@ -14,13 +14,10 @@ from typing import Any, TypeVar
 
 from rlt.io import LATE_THREAD
 from rlt.solvers.clock import Clock
+from rlt.solvers.tuning import EXIT_SECONDS, GRACE_SECONDS, POLL_SECONDS
 
 Answer = TypeVar("Answer")
 Callback = Callable[..., None]
-
-GRACE_SECONDS = 0.7  # for the work to end by itself, which gives the better answer
-POLL_SECONDS = 0.05  # Ctrl-C is noticed within this
-EXIT_SECONDS = 10  # waited at exit for a late thread, which could crash in a library that is being unloaded
 
 
 def punctually(

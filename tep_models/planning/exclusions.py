@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 import rlt
 from tep_models.cases.case import Built, Case
+from tep_models.planning.tuning import NEGLIGIBLE
 from tep_models.statements.circuits import Circuits, Constraints, as_written, investment
 from tep_models.statements.nlacs import voltages
-
-NEGLIGIBLE = 1e-5  # of H's largest entry: a smaller term is replaced by its upper bound, to keep the row well scaled
 
 
 @dataclass

@@ -10,12 +10,11 @@ from tep_models.cases.case import Built, Case
 from tep_models.operation.clock import Clock
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.models import MODELS, Model
+from tep_models.planning.tuning import CUT_SHARE
 from tep_models.statements.circuits import Circuits, Constraints, built_at, circuits, count_bounds, investment
 from tep_models.statements.flow_limit import FlowLimit
 from tep_models.statements.nlacs import ac_constraints
 from tep_models.statements.nldcs import dc_constraints
-
-CUT_SHARE = 0.3  # of the time, for cuts before the MILP is first solved
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,8 @@ from tep_models.operation.clock import Clock, Progress
 from tep_models.planning.formulation import Formulation
 from tep_models.planning.models import default_model
 from tep_models.planning.search import Search
+from tep_models.planning.tuning import LEAST_PROOF_SECONDS
 from tep_models.statements.flow_limit import FlowLimit
-
-LEAST_PROOF_SECONDS = 1.0  # a plan found at the time limit is still checked
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,7 @@ from tep_models.cases.case import Built, Case, Physics
 from tep_models.operation.clock import Clock
 from tep_models.operation.nearest import Operator, State
 from tep_models.planning.routes import Route, promising_routes
-
-STALLED = 0.02  # comparing plans needs their violations to a few percent only
-TRIALS = 12  # routes tried for each one that is added
-PATIENCE = {"dc": 20, "ac": 3}  # exchanges without a gain, for each circuit of the best plan; AC ones cost far more
-MOST_REMOVED = 4  # corridors in one exchange
-DETOUR = 1.03  # exchanges go on from a plan that costs this much of the best, to get out of a local minimum
-OVERSHOOT = 1.25  # an exchange is given up at this much of the best cost; pruning seldom wins back more
+from tep_models.planning.tuning import DETOUR, MOST_REMOVED, OVERSHOOT, PATIENCE, PRECISION, TRIALS
 
 
 @dataclass(frozen=True)
@@ -96,7 +90,7 @@ class Reinforcer:
             if clock.expired or (best and (promise <= best_worth or tried >= TRIALS)):
                 break
             gain = now.violation - self._try(_changed(built, route, 1)).violation
-            if gain > STALLED * now.violation and self._worth(gain, route) > best_worth:
+            if gain > PRECISION * now.violation and self._worth(gain, route) > best_worth:
                 best, best_worth = route, self._worth(gain, route)
         return best
 
@@ -116,7 +110,7 @@ class Reinforcer:
 
     def _try(self, built: Built) -> Trial:
         if built not in self._trials:
-            nearest = self.operator.nearest(built, precision=STALLED)
+            nearest = self.operator.nearest(built, precision=PRECISION)
             self._remember(built, nearest)
             self._trials[built] = Trial(nearest.feasible, nearest.violation, self.operator.bus_prices(nearest))
         return self._trials[built]

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from numpy.typing import NDArray
 
 from tep_models.cases.case import Built, Case
+from tep_models.planning.tuning import LONGEST_ROUTE
 
 Route = tuple[int, ...]  # corridors that each get one more circuit
 Graph = dict[int, list[tuple[int, int]]]  # for each bus, its neighbours with the corridor to each
-
-LONGEST_ROUTE = 4  # a transformer at each end of two lines
 
 
 def promising_routes(case: Case, built: Built, prices: NDArray, barred: set[int]) -> list[tuple[float, Route]]:

@@ -10,12 +10,14 @@ from tep_models.operation.clock import Clock
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation, Outcome
 from tep_models.planning.reinforce import Reinforcer
-
-GAP = 1e-6  # relative: the MILP solver's own, so a cost this close to the bound has met it
-RELAXATION_SHARE, EXCHANGE_SHARE = 0.15, 0.4  # of the time that is left; closing the gap gets the rest
-FIRST_PLAN_SECONDS = 30.0  # a nonlinear model needs the relaxed plan only as a start
-NEAR_MISSES = 16  # plans refuted before the first MILP; more make it larger without saving it a round
-BOUND_SHARE = 0.95  # the rest is kept for the last plan that the MILP proposes
+from tep_models.planning.tuning import (
+    BOUND_SHARE,
+    EXCHANGE_SHARE,
+    FIRST_PLAN_SECONDS,
+    GAP,
+    NEAR_MISSES,
+    RELAXATION_SHARE,
+)
 
 
 class Search:

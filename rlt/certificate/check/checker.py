@@ -97,7 +97,7 @@ def residue_of(proof: Proof, model: Model, box: Box, budget: Budget) -> Residue:
 
     # Factors that are each within d of f have a product within Π(|f| + d) - Π|f| of Πf.
     def sizes(size: Callable[[int], Polynomial]) -> Polynomial:
-        return exact.sum_of_products([(some, abs(value)) for some, value in products], cache(size), budget)
+        return exact.sum_of_products([(some, max(value, -value)) for some, value in products], cache(size), budget)
 
     doubts = [
         sizes(factors.size),

@@ -75,7 +75,7 @@ class Model:
             if [len(monomial) for monomial in terms] != [1] or doubt.keys() - {(), *terms}:
                 continue
             (((index,), slope),) = terms.items()
-            if abs(slope) > (tilt := doubt.get((index,), 0)):
+            if max(slope, -slope) > (tilt := doubt.get((index,), 0)):
                 sides = (constraint.lower, constant + doubt.get((), 0)), (constraint.upper, constant - doubt.get((), 0))
                 ends = [quotient(*side, divisor) for side in sides for divisor in (slope - tilt, slope + tilt)]
                 low, high = (min(ends[:2]), max(ends[2:])) if slope > 0 else (min(ends[2:]), max(ends[:2]))

@@ -13,13 +13,11 @@ from rlt.algebra.terms import Monomial
 from rlt.certificate.check.proof import Factor
 from rlt.certificate.prove.factors import bound_factor
 from rlt.certificate.prove.numerals import rational
+from rlt.certificate.prove.tuning import MATCH, NOISE
 from rlt.model.statement import Variable
 
 Floats = Mapping[Monomial, float]
 Parts = list[tuple[tuple[Factor, ...], float]]  # products, with weights
-
-MATCH = 1e-7  # relative: a sum of squares this close to a cut stands for it
-NOISE = 1e-13  # relative: an eigenvalue this small is what rounding left of zero
 
 
 def triangle(cut: Floats, variables: list[Variable]) -> Parts:

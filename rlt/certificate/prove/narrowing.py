@@ -13,12 +13,10 @@ from rlt.certificate.check.model import Box
 from rlt.certificate.check.proof import Proof
 from rlt.certificate.prove.factors import engine_factors
 from rlt.certificate.prove.tree import Checked, Leaf, Tree, Trim
+from rlt.certificate.prove.tuning import TRIM_MARGIN, WORTHWHILE
 from rlt.model.problem import Problem
 from rlt.model.propagation import Propagator
 from rlt.solvers.clock import Clock
-
-WORTHWHILE = 0.1  # of a continuous variable's range: a smaller gain does not pay for its leaf
-MARGIN = 1e-6  # relative: an end that is cut off must be strictly infeasible, so the split stays this far out
 
 
 class Narrower:
@@ -85,7 +83,7 @@ def trims(box: tuple[NDArray, NDArray], narrower: tuple[NDArray, NDArray], integ
             if integer[variable]:
                 yield variable, upper, int(end) - (not upper)
                 continue
-            grid = Fraction(10) ** math.floor(math.log10(MARGIN * max(abs(end), 1e-3)))
+            grid = Fraction(10) ** math.floor(math.log10(TRIM_MARGIN * max(abs(end), 1e-3)))
             at = sign * (math.ceil(sign * Fraction(end) / grid) + 1) * grid
             if math.isinf(old) or sign * (old - at) > max(least_gain[variable], 10 * float(grid)):
                 yield variable, upper, at

@@ -18,6 +18,7 @@ from rlt.certificate.prove.narrowing import Narrower
 from rlt.certificate.prove.numerals import rational
 from rlt.certificate.prove.repair import mended, unbounded_monomials
 from rlt.certificate.prove.tree import Checked, Tree
+from rlt.certificate.prove.tuning import CLOSE, NARROWING_ROUNDS, SOLVING_SHARE
 from rlt.certificate.prove.writing import TOO_COSTLY, not_written, written
 from rlt.model.statement import Statement
 from rlt.relaxation.lifting import lift
@@ -26,10 +27,6 @@ from rlt.relaxation.solving import Conditioned
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
-
-CLOSE = 1e-6  # relative: a proof this near to the LP's bound needs no more work, and no remark
-NARROWING_ROUNDS = 30  # a bound travels through one constraint in each
-SOLVING_SHARE = 0.8  # of a time limit; the rest is for making the proof exact
 
 
 def write_certificate(statement: Statement, solved: Conditioned, found: Cuts | None, path: Path, clock: Clock) -> str:

@@ -15,17 +15,16 @@ from rlt.certificate.prove.numerals import rational
 from rlt.certificate.prove.prover import Prover
 from rlt.certificate.prove.shifted import Shifted
 from rlt.certificate.prove.tree import Tree
+from rlt.certificate.prove.tuning import SCOUTING_SECONDS, SCOUTING_SHARE
 from rlt.certificate.prove.writing import TOO_COSTLY, not_written, written
 from rlt.model.problem import Problem, problem_of
 from rlt.model.statement import Statement
-from rlt.relaxation.coordinates import MOST_DIVISORS
+from rlt.relaxation.tuning import MOST_SHIFTED_DIVISORS
 from rlt.search.heuristics.incumbent import Best, Incumbent, gap_floor
 from rlt.search.solve import Progress, Settings, solve
 from rlt.search.verdict import Verdict, concluded
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
-
-SCOUTING_SHARE, SCOUTING_SECONDS = 0.2, 20.0  # the most time for the ordinary search, which only supplies a point
 
 
 def certified(
@@ -33,8 +32,8 @@ def certified(
 ) -> tuple[Verdict, str]:
     """The verdict, whose bound is the one that the file proves, and a line for the user about the file."""
     squared = problem_of(statement.squared()) if statement.cones else problem
-    if monomials.divisor_counts(squared.rows.table.monomials).max() > MOST_DIVISORS:
-        reason = f"a monomial has more than {MOST_DIVISORS:,} divisors. Give parts of it variables of their own"
+    if monomials.divisor_counts(squared.rows.table.monomials).max() > MOST_SHIFTED_DIVISORS:
+        reason = f"a monomial has more than {MOST_SHIFTED_DIVISORS:,} divisors. Give parts of it variables of their own"
         return solve(statement, problem, settings, clock, progress), not_written(reason)
 
     def scouting(verdict: Verdict) -> None:

@@ -17,19 +17,19 @@ from rlt.certificate.prove.numerals import between
 from rlt.certificate.prove.repair import mended
 from rlt.certificate.prove.shifted import Shifted
 from rlt.certificate.prove.tree import Checked, Leaf
+from rlt.certificate.prove.tuning import NARROWING, ROOT_NARROWING, SPARE
 from rlt.model.propagation import Propagator
 from rlt.search.branching.brancher import Brancher, Split
 from rlt.search.branching.tree import Examined, Node, Search
 from rlt.search.heuristics.incumbent import Incumbent
 from rlt.search.heuristics.schedule import Heuristics
-from rlt.search.nodes.bounding import MOST_LAYOUTS, Bounder, Patience
+from rlt.search.nodes.bounding import Bounder, Patience
 from rlt.search.nodes.node_lp import NodeLp
+from rlt.search.nodes.tuning import MOST_LAYOUTS
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
 
 PATIENCE = Patience(60, 2, 0.05), Patience(12, 2, 0.05)  # a proof costs several solves, so a node gets more than usual
-ROOT_NARROWING, NARROWING = 20, 2  # rounds of propagation
-SPARE = 1e-3  # of the gap: the LP aims this far past the cutoff, so that the exact bound still reaches it
 
 
 class Prover:

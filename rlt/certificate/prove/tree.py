@@ -12,11 +12,9 @@ from rlt.certificate.check.model import Box, Model
 from rlt.certificate.check.proof import Proof
 from rlt.certificate.prove import writing
 from rlt.certificate.prove.numerals import rounded_down
+from rlt.certificate.prove.tuning import LATE_SECONDS
 
 Trim = tuple[int, bool, Rational]  # a variable, whether it is its upper end that goes, and where to split
-
-
-LATE_SECONDS = 0.3  # a proof that is under way at the time limit gets this long
 
 
 @dataclass

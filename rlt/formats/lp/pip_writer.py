@@ -6,7 +6,7 @@ from decimal import Context, Inexact
 from fractions import Fraction
 from itertools import groupby
 
-from rlt.algebra.terms import Number, Terms, scale
+from rlt.algebra.terms import Number, Terms, scale, size
 from rlt.errors import RLTError
 from rlt.formats.common.names import distinct, for_pip
 from rlt.formats.common.numerals import spelled
@@ -60,7 +60,7 @@ def _rows(constraint: Constraint) -> Iterator[tuple[str, Terms, str]]:
     name, lower, upper = constraint.name, constraint.lower, constraint.upper
     constant = constraint.terms.get((), 0)
     terms = {monomial: value for monomial, value in constraint.terms.items() if monomial}
-    largest = max(abs(side - constant) for side in (lower, upper, constant) if side is not None)
+    largest = max(size(side - constant) for side in (lower, upper, constant) if side is not None)
     if largest >= INFINITE_BOUND / 2:  # readers would take that side for none
         unit = Fraction(1, 10 ** (len(str(int(largest))) - 15))
         terms, constant, lower, upper = (
@@ -80,7 +80,7 @@ def _sum(terms: Terms, names: list[str]) -> str:
     for monomial, value in terms.items():
         powers = [(names[index], len(list(repeats))) for index, repeats in groupby(monomial)]
         factors = "".join(f" {name}^{power}" if power > 1 else f" {name}" for name, power in powers)
-        parts.append(f" {'-' if value < 0 else '+'} {_decimal(max(value, -value))}{factors}")
+        parts.append(f" {'-' if value < 0 else '+'} {_decimal(size(value))}{factors}")
     return wrapped(parts)
 
 

@@ -9,8 +9,7 @@ import numpy as np
 from rlt.algebra.ragged import owners, row_maxima
 from rlt.algebra.rounding import ROUNDING
 from rlt.algebra.rows import Rows
-
-VIOLATED = 1e-6  # by how much a row, scaled to a largest coefficient of about 1, must be missed to count
+from rlt.relaxation.cuts.tuning import VIOLATED
 
 
 def normalised(cuts: Rows) -> Rows:

@@ -12,9 +12,7 @@ from rlt.algebra import monomials, terms
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.terms import Extended, Terms
 from rlt.model.problem import Problem
-
-LARGEST_CONE = 60  # variables in a quadratic constraint that is looked at
-INSIDE = 1 - 1e-8  # a cut touches a slightly wider cone, so that rounding in its normal cannot make it cut a point
+from rlt.relaxation.cuts.tuning import INSIDE, LARGEST_CONE
 
 
 @dataclass(frozen=True)

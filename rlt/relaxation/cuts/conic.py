@@ -16,9 +16,9 @@ from rlt.algebra.rounding import ROUNDING
 from rlt.algebra.rows import Rows
 from rlt.algebra.text import listing
 from rlt.model.problem import Problem
-from rlt.relaxation.cuts import VIOLATED
 from rlt.relaxation.cuts.cones import SecondOrder, quadratic_cones
 from rlt.relaxation.cuts.minors import Semidefinite, minors
+from rlt.relaxation.cuts.tuning import VIOLATED
 
 Kind = SecondOrder | Semidefinite
 

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from rlt.algebra import monomials
 from rlt.algebra.polynomials import Polynomials
+from rlt.relaxation.cuts.tuning import LARGEST_CLIQUE
 from rlt.relaxation.products.reduction import merged_columns
 
 Form = tuple[tuple[tuple[int, ...], float], ...]  # a quadratic form's terms, the first with coefficient 1
-LARGEST_CLIQUE = 8  # sums of squares in one block
 
 
 @dataclass(frozen=True)

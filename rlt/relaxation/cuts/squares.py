@@ -9,11 +9,7 @@ from numpy.typing import NDArray
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.rows import Rows
-from rlt.relaxation.cuts import VIOLATED
-
-LARGEST_BLOCK = 130  # a square has a term for each pair in its block
-MOST_CUTS = 4  # from one block in one round
-MOST_ROOTS = 3000  # monomials whose pairs are all looked up; past this, only the variables are paired
+from rlt.relaxation.cuts.tuning import LARGEST_BLOCK, MOST_CUTS, MOST_ROOTS, VIOLATED
 
 
 class Squares:

@@ -12,10 +12,7 @@ from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners
 from rlt.algebra.rows import Rows
-from rlt.relaxation.cuts import VIOLATED
-
-LARGEST_FORM = 1000  # variables; its eigenvalues are computed densely
-SEMIDEFINITE = 1e-13  # relative: an eigenvalue this close to 0 is rounding, and the diagonal is raised to cover it
+from rlt.relaxation.cuts.tuning import LARGEST_FORM, SEMIDEFINITE, VIOLATED
 
 
 class Tangents:

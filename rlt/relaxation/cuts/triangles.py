@@ -7,8 +7,7 @@ from scipy.sparse import csr_array
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.ragged import spread
-
-MOST_TRIANGLES = 400_000  # all of them for 134 variables; checking more would cost more than the LP
+from rlt.relaxation.cuts.tuning import MOST_TRIANGLES
 
 # Over 1, a, b, c, ab, ac, bc on the unit box: abc + (1-a)(1-b)(1-c), and the same with one variable reflected.
 ROWS = np.array(

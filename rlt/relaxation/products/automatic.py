@@ -15,10 +15,7 @@ from rlt.relaxation.products.forming import constraint_products
 from rlt.relaxation.products.scopes import Scope, Support
 from rlt.relaxation.products.selection import Selection, select, select_signatures
 from rlt.relaxation.products.size import TooLarge, check_dense
-
-# What it may spend, in non-zeros: up to the program's degree, a fraction of a second of LP; above it, where the user
-# has asked for more, some tens of seconds.
-BUDGET, BUDGET_ON_REQUEST = 50_000, 1_000_000
+from rlt.relaxation.products.tuning import BUDGET, BUDGET_ON_REQUEST
 
 
 def automatic(problem: Problem, support: Support, order: int, limit: float, continuous: bool) -> tuple[Selection, str]:

@@ -14,9 +14,7 @@ from rlt.model.problem import Problem
 from rlt.relaxation.products.reduction import needed_rows
 from rlt.relaxation.products.scopes import Scope
 from rlt.relaxation.products.size import Budget
-
-CHUNK = 2**18  # candidates looked at in one go
-ORDERINGS = 3  # of the monomials; in each, a product's leading monomial is that of its factors' leading monomials
+from rlt.relaxation.products.tuning import CHUNK, ORDERINGS
 
 
 @dataclass(frozen=True, eq=False)

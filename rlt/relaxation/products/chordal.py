@@ -9,9 +9,7 @@ from scipy.sparse import csr_array, vstack
 from rlt.model.problem import Problem
 from rlt.relaxation.products.scopes import Graph, Support
 from rlt.relaxation.products.size import Budget
-
-# networkx takes quadratic time to recognise a chordal graph, and far longer to find a minimal extension.
-MOST_TO_RECOGNISE, MOST_TO_MINIMISE = 300, 40
+from rlt.relaxation.products.tuning import MOST_TO_MINIMISE, MOST_TO_RECOGNISE
 
 
 def clique_graph(problem: Problem, support: Support, limit: float, *, minimal: bool) -> Graph:

@@ -16,8 +16,7 @@ from rlt.algebra.rounding import ROUNDING, is_short
 from rlt.model.problem import Problem
 from rlt.relaxation.products.bases import factors_of
 from rlt.relaxation.products.selection import Selection
-
-CANCELLING = 16  # a row this much smaller than its terms has more error than a safe bound's own margin covers
+from rlt.relaxation.products.tuning import CANCELLING
 
 
 @dataclass(frozen=True, eq=False)

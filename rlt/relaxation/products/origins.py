@@ -62,7 +62,7 @@ class Origins:
         problem, count = self.problem, len(self.problem.exact)
         stated = [number for number in origin.constraints if number < count]
         places = [divmod(number - count, 2) for number in origin.constraints if number >= count]
-        factors = [*map(constraint, stated), {origin.monomial: 1}]
+        factors: list[Terms] = [*map(constraint, stated), {origin.monomial: 1}]
         for place, upper in places:
             binary = (int(np.flatnonzero(problem.binary)[place]) - 1,)
             factors.append({(): 1, binary: -1} if upper else {binary: 1})

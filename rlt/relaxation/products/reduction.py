@@ -7,9 +7,7 @@ from scipy.sparse import csr_array
 from rlt.algebra import intervals
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners
-
-SAME = 1e-14  # coefficients this close, relatively, differ only by the rounding of forming them
-SAME_HASH = 1e-12  # of random combinations; what they find is then compared entry by entry
+from rlt.relaxation.products.tuning import SAME, SAME_HASH
 
 
 def needed_rows(rows: Polynomials, equality: NDArray, box: intervals.Interval) -> NDArray:

@@ -15,8 +15,7 @@ from scipy.sparse import csr_array
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.ragged import owners, spread
-
-MOST_DIVISORS = 256  # a monomial with more is tested against directly, rather than having them all listed
+from rlt.relaxation.products.tuning import MOST_DIVISORS
 
 
 class Graph:

@@ -15,12 +15,10 @@ from rlt.algebra import monomials
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import chunks, entries
 from rlt.model.problem import Problem
-from rlt.relaxation.products.bases import CHUNK, Bases, leading, orderings, select_bases
+from rlt.relaxation.products.bases import Bases, leading, orderings, select_bases
 from rlt.relaxation.products.scopes import Scope
 from rlt.relaxation.products.size import Budget, TooLarge
-
-LEVEL_ALLOWANCE = 3  # a lower level of products, which the next replaces, may be this much larger than the result
-QUICK = 1e7  # products of constraints are multiplied out to be judged, so their allowance stops growing here
+from rlt.relaxation.products.tuning import CHUNK, LEVEL_ALLOWANCE, QUICK
 
 
 @dataclass(frozen=True, eq=False)

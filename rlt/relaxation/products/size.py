@@ -6,8 +6,6 @@ import numpy as np
 
 from rlt.model.problem import Problem
 
-MAX_NONZEROS = 50_000_000  # about 1 GB of memory to build, and already far more than an LP solver can handle
-
 
 class TooLarge(Exception):
     def __init__(self, nonzeros: float, complete: bool = False) -> None:

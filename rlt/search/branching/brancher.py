@@ -7,12 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.search.branching.experience import Experience
+from rlt.search.branching.tuning import FRACTIONAL, NARROWEST, TOWARDS_POINT, WIDEST
 
 SPATIAL, INTEGER = 0, 1
-FRACTIONAL = 1e-6
-TOWARDS_POINT = 0.75  # a continuous split lies this far from the midpoint towards the LP's point
-NARROWEST = 1e-13  # relative: a continuous range narrower than this is not split
-WIDEST = 1e15  # an open side is not followed beyond this, where floating point no longer tells integers apart
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,15 +12,17 @@ from numpy.typing import NDArray
 
 from rlt.search.branching.brancher import Brancher, Split
 from rlt.search.branching.experience import Experience
+from rlt.search.branching.tuning import (
+    DIVE,
+    MOST_BLIND,
+    MOST_UNBOUNDED,
+    STAGNANT_OPEN,
+    STAGNANT_SHARE,
+    STAGNANT_STUCK,
+    WARM_BYTES,
+)
 from rlt.search.branching.warm_start import WarmStart
 from rlt.solvers.clock import Clock
-
-WARM_BYTES = 400_000_000  # past this, new nodes go without warm starts
-DIVE = 0.3  # with integers, a dive goes on while its bound is within this share of the gap
-MOST_UNBOUNDED = 500  # nodes without any bound, after which the search gives up on finding one
-MOST_BLIND = 2000  # splits that no solution suggested, after which such a node is given up
-# A search that may never end is stopped after so many nodes that close less than this share of its gap.
-STAGNANT_OPEN, STAGNANT_STUCK, STAGNANT_SHARE = 5000, 300, 0.01
 
 
 @dataclass(frozen=True, slots=True, eq=False)

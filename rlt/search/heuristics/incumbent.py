@@ -11,13 +11,9 @@ from rlt.algebra import terms
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import exactly
 from rlt.model.problem import Problem
+from rlt.search.heuristics.tuning import AT_BOUND, LEAST_GAP, NEAR_BOUND, NEAR_ZERO
 from rlt.search.presolve.reduced import Reduced
 from rlt.solvers.gate import points
-
-NEAR_ZERO = 1e-2  # an objective smaller than this counts as this in a relative gap, so 1e-4 becomes an absolute 1e-6
-AT_BOUND = 1e-11  # what local search leaves between a variable and its bound, in a range of 1
-NEAR_BOUND = 1e-9  # relative: what an LP's allowance leaves there, which large terms turn into a miss
-LEAST_GAP = 1e-9  # floating point cannot prove less
 
 
 def gap_floor(problem: Problem) -> float:

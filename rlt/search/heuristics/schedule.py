@@ -9,18 +9,14 @@ from numpy.typing import NDArray
 from rlt.algebra.intervals import Interval
 from rlt.local.descent import LocalSearch
 from rlt.model.propagation import Propagator
-from rlt.search.branching.brancher import FRACTIONAL
 from rlt.search.branching.experience import Experience
+from rlt.search.branching.tuning import FRACTIONAL
 from rlt.search.heuristics.incumbent import Best, Incumbent
+from rlt.search.heuristics.tuning import EARLY_WORK, HEURISTIC_SHARE, MILP_NODES, OFF_CENTRE, SHARE_WITHOUT_A_POINT
 from rlt.search.nodes.node_lp import NodeLp
 from rlt.solvers import highs
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.points import objective_if_feasible
-
-SHARE, SHARE_WITHOUT_A_POINT = 0.06, 0.4  # of all the work
-EARLY_WORK = 2e4  # before the first LP, and again at the root
-OFF_CENTRE = 0.85
-MILP_NODES = 100
 
 
 class Heuristics:
@@ -74,7 +70,7 @@ class Heuristics:
         whole = not (self.problem.integer & (abs(point - np.round(point)) > FRACTIONAL)).any()
         if whole:
             self.incumbent.offer(point)
-        share = SHARE if self.incumbent.objective < math.inf else SHARE_WITHOUT_A_POINT
+        share = HEURISTIC_SHARE if self.incumbent.objective < math.inf else SHARE_WITHOUT_A_POINT
         share *= 2 if whole and self.problem.integer.any() else 1
         if experience.heuristic_work <= share * experience.work + (2 * EARLY_WORK if depth == 0 else 0):
             self.local.work = 0.0

@@ -9,19 +9,17 @@ from numpy.typing import NDArray
 
 from rlt.algebra.rows import Rows
 from rlt.relaxation.cuts.conic import Conditions, Conic, conditions
+from rlt.relaxation.cuts.growing_box import until_bounded
 from rlt.relaxation.cuts.squares import Squares
 from rlt.relaxation.cuts.tangents import Tangents, convex_forms
 from rlt.search.branching.warm_start import WarmStart
 from rlt.search.nodes.node_lp import NodeLp
 from rlt.search.nodes.pool import build_pool, is_uneven, mapped_variables
+from rlt.search.nodes.tuning import CROWDED, MOST_LAYOUTS, UNBOUNDED_ROUNDS
 from rlt.search.presolve.reduced import Reduced
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
-
-MOST_LAYOUTS = 32  # kept at once; there is one for each pattern of open sides, and so usually only one
-CROWDED = 1.5  # rows for each column, past which slack ones are dropped between rounds
-UNBOUNDED_ROUNDS, NEAR, FAR = 40, 8.0, 1e6  # an unbounded LP is cut at its solutions in a growing box
 
 
 @dataclass(frozen=True)
@@ -127,14 +125,13 @@ class Bounder:
         return self._layouts[key]
 
     def _made_bounded(self, layout: Layout, cutoff: float) -> Fact:
-        lp, reach = layout.lp, NEAR
-        lp.add(lp.missing_rows(), [])
-        for _ in range(UNBOUNDED_ROUNDS):
-            fact = lp.solve(cutoff, self.clock)
-            if not fact.endless or reach > FAR or not lp.mapped.any():
-                return fact
-            y = lp.solution_within(reach, self.clock)
-            if cuts := [] if y is None else layout.cuts(y):
+        lp = layout.lp
+
+        def cut(y: NDArray) -> bool:
+            if cuts := layout.cuts(y):
                 lp.add(lp.rows[:0], cuts)
-            reach *= 1.1 if cuts else 8
-        return lp.solve(cutoff, self.clock)
+            return bool(cuts)
+
+        lp.add(lp.missing_rows(), [])
+        box, rounds = (lp.col_lower, lp.col_upper), UNBOUNDED_ROUNDS * bool(lp.mapped.any())
+        return until_bounded(lp.highs, box, lambda: lp.solve(cutoff, self.clock), cut, rounds, self.clock)

@@ -13,11 +13,9 @@ from rlt.errors import RLTError
 from rlt.model.problem import Problem
 from rlt.relaxation.products.scopes import Scope, Support
 from rlt.relaxation.products.selection import Selection, select
-from rlt.relaxation.products.size import MAX_NONZEROS, TooLarge
-
-PRODUCT_NONZEROS = 400_000  # of the products with constraints, whose data each node computes
-DEPTH = 2  # a constraint times one bound: times more, the rows are so dense that they cost more than they gain
-MOST_GROWTH = 4  # of the table, by completing equalities
+from rlt.relaxation.products.size import TooLarge
+from rlt.relaxation.products.tuning import MAX_NONZEROS
+from rlt.search.nodes.tuning import MOST_GROWTH, PRODUCT_DEPTH, PRODUCT_NONZEROS
 
 
 def choose_products(unit: Problem) -> Selection:
@@ -34,7 +32,7 @@ def choose_products(unit: Problem) -> Selection:
         ) from None
     if len(unit.exact) > 1:
         with suppress(TooLarge):
-            return select(unit, scope, order, plain.nonzeros + PRODUCT_NONZEROS, DEPTH, singly=True)
+            return select(unit, scope, order, plain.nonzeros + PRODUCT_NONZEROS, PRODUCT_DEPTH, singly=True)
     return plain
 
 

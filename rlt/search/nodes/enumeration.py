@@ -6,12 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import intervals
+from rlt.search.nodes.tuning import ENUMERATION_CHUNK, MOST_ASSIGNED, MOST_LISTED_BYTES, MOST_TERM_VALUES
 from rlt.search.presolve.reduced import Reduced
-from rlt.solvers.gate.points import FEASIBLE
-
-# Listing the points that linear equalities allow is given up past these sizes, which take a fraction of a second.
-MOST_ASSIGNED, MOST_BYTES, MOST_TERM_VALUES = 200, 4e7, 3e8
-CHUNK = 2**17  # values of monomials held at once
+from rlt.solvers.gate.tuning import FEASIBLE
 
 
 def enumeration_cost(problem: Reduced, lower: NDArray, upper: NDArray) -> float:
@@ -77,7 +74,7 @@ def best_assignment(problem: Reduced) -> tuple[float, NDArray | None] | None:
     batch, margin = problem.rows.table.monomials, np.add(*problem.errors())[:, None]
     if not np.isfinite(margin).all():
         return None
-    objective, step = np.full(len(points), np.inf), max(1, CHUNK // len(batch))
+    objective, step = np.full(len(points), np.inf), max(1, ENUMERATION_CHUNK // len(batch))
     for start in range(0, len(points), step):
         padded = np.vstack(
             [np.ones(len(points[start : start + step])), points[start : start + step].T + problem.lower[:, None]]
@@ -101,7 +98,7 @@ def _linearly_feasible(problem: Reduced) -> NDArray | None:
     points, activity = np.zeros((1, count), np.int8), problem.rows[linear].values(problem.lower)[None]
     for variable in range(count):
         rows, values = np.flatnonzero(matrix[:, variable]), np.arange(width[variable] + 1)
-        if len(points) * len(values) * (count + 8 * len(linear)) > MOST_BYTES:
+        if len(points) * len(values) * (count + 8 * len(linear)) > MOST_LISTED_BYTES:
             return None
         rest = matrix[rows, variable + 1 :] * width[variable + 1 :]
         tried = activity[:, None, rows] + values[:, None] * matrix[rows, variable]

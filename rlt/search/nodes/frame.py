@@ -9,11 +9,8 @@ from rlt.algebra.ragged import row_maxima
 from rlt.algebra.rounding import ROUNDING, exactly
 from rlt.algebra.terms import Extended, Terms
 from rlt.search.nodes.pool import Pool
+from rlt.search.nodes.tuning import CANCELLED, NARROW
 from rlt.search.presolve.reduced import Reduced, exact_box
-
-# A row whose rounding error passes this share of what is left of its terms in the box is shifted in exact arithmetic.
-CANCELLED = 1e-7
-NARROW = 1e-3  # of 1 and of its distance from 0: a linear variable with less room is mapped like a nonlinear one
 
 
 class Frame:

@@ -13,10 +13,12 @@ from rlt.algebra.rounding import exactly
 from rlt.algebra.rows import Rows
 from rlt.algebra.terms import Terms
 from rlt.model.milp import Milp
-from rlt.relaxation.cuts import VIOLATED, normalised
+from rlt.relaxation.cuts import normalised
+from rlt.relaxation.cuts.tuning import VIOLATED
 from rlt.search.branching.warm_start import WarmStart
 from rlt.search.nodes.frame import Frame
 from rlt.search.nodes.pool import Pool
+from rlt.search.nodes.tuning import CYCLING, FEW_CONSTRAINTS, IDLE_DUAL, INTERRUPTIBLE, MANY_COLUMNS, SLACK, WHOLE_POOL
 from rlt.search.presolve.reduced import Reduced
 from rlt.solvers.claim import Claim
 from rlt.solvers.clock import Clock
@@ -28,13 +30,6 @@ from rlt.solvers.scaling import cost_scale
 
 OPTIONS = {"presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
 DEVEX, STEEPEST_EDGE = 1, 2  # steepest edge is set up anew at each load, which pays only over many iterations
-MANY_COLUMNS = 300  # from which even a warm start takes many
-WHOLE_POOL = 150  # rows: a pool no larger than this is loaded whole
-FEW_CONSTRAINTS = 30  # up to this many are never dropped
-INTERRUPTIBLE = 20_000  # non-zeros: a larger LP can take long enough that Ctrl-C should stop it midway
-SLACK = 1e-6  # a row with more room than this is dropped before the children inherit it
-IDLE_DUAL = 1e-3  # of the largest: what a constraint counts for in branching when its dual is zero
-CYCLING = 50  # iterations for each row and column, past which the simplex is stuck
 
 
 class NodeLp:
@@ -182,16 +177,6 @@ class NodeLp:
         return Fact(
             fact.status, -math.inf if math.isnan(bound) else bound, True, reduced, "", fact.y, duals, (), fact.endless
         )
-
-    def solution_within(self, reach: float, clock: Clock) -> NDArray | None:
-        """Of an unbounded LP, with its open sides closed for the moment."""
-        lower, upper, every = self.col_lower, self.col_upper, np.arange(len(self.c))
-        near = np.maximum(lower, np.minimum(upper, 0) - reach), np.minimum(upper, np.maximum(lower, 0) + reach)
-        self.highs.set_bounds(every, *near)
-        self.highs.set(objective_bound=math.inf)
-        y = self.run(clock).y
-        self.highs.set_bounds(every, lower, upper)
-        return y
 
     def run(self, clock: Clock) -> Claim:
         if self.matrix.nnz > INTERRUPTIBLE:

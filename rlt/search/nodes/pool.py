@@ -22,10 +22,8 @@ from rlt.relaxation.products.forming import ConstraintProducts, multipliers
 from rlt.relaxation.products.origins import Origins
 from rlt.relaxation.products.selection import Selection
 from rlt.search.nodes.choice import choose_products
+from rlt.search.nodes.tuning import ROUGH, SPREAD
 from rlt.search.presolve.reduced import Reduced
-
-SPREAD = 1e7  # between the numbers of one row: the inverse of the solver's tolerance
-ROUGH = 1e-8  # a rounding error in a row that approaches that tolerance
 
 
 class Shift:

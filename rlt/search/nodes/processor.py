@@ -16,15 +16,18 @@ from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.nodes import enumeration, tightening
 from rlt.search.nodes.bounding import Bounder
 from rlt.search.nodes.node_lp import NodeLp
+from rlt.search.nodes.tuning import (
+    NODE_ENUMERATION,
+    PASS_WORK,
+    PASSES,
+    ROOT_ENUMERATION,
+    ROOT_TIGHTENING,
+    TIGHTENING_SHARE,
+    WORTH_ANOTHER_PASS,
+)
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
-
-ROOT_ENUMERATION, NODE_ENUMERATION = 2**24, 2**18  # values worth computing, in place of a search and of one LP
-PASSES, PASS_WORK = 12, 2e5  # of tightening by optimisation at one node, and the most work in each
-ROOT_TIGHTENING = 1e5  # a root whose LP took more work than this goes without, unless it has few variables
-WORTH_ANOTHER_PASS = 0.15  # the share of the gap that a pass must close
-TIGHTENING_SHARE = 0.7  # of all the work, if every pass closed the whole gap
 
 
 class Processor:

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from rlt.algebra.intervals import Interval
 from rlt.algebra.rows import Rows
 from rlt.search.nodes.node_lp import NodeLp
+from rlt.search.nodes.tuning import AT_BOUND, SAFETY
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
 from rlt.solvers.gate.claims import Fact
 
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
-AT_BOUND = 1e-3  # of the range: a variable seen this close to a bound cannot have it improved by much
-SAFETY = 1e-12
 
 
 def by_reduced_costs(lp: NodeLp, fact: Fact, cutoff: float, lower: NDArray, upper: NDArray) -> Interval:

@@ -21,13 +21,8 @@ from rlt.search.branching.experience import Experience
 from rlt.search.branching.tree import Frontier, Leftover, Node
 from rlt.search.heuristics.incumbent import Best
 from rlt.search.nodes.processor import Processor
+from rlt.search.parallel.tuning import BATCH_NODES, BATCH_WORK, GRACE_SECONDS, POLL_SECONDS, QUEUED, RETRIES
 from rlt.solvers.clock import Clock
-
-BATCH_NODES, BATCH_WORK = 40, 4e5  # the most nodes sent in a task, and the work after which it returns
-QUEUED = 2  # tasks for each worker, so that none waits for the coordinator
-RETRIES = 2  # of a task that fails, after which the coordinator does it itself
-POLL_SECONDS = 0.02
-GRACE_SECONDS = 0.3  # waited at the time limit for tasks that are about to return
 
 _worker = threading.local()  # the processor of the search that this thread last worked on
 

@@ -7,8 +7,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from rlt.errors import RLTError
-
-CONNECT_SECONDS = 5
+from rlt.search.parallel.tuning import CONNECT_SECONDS
 
 
 @contextmanager

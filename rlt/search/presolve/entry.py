@@ -19,13 +19,7 @@ from rlt.relaxation.products.scopes import Scope, Support
 from rlt.relaxation.products.selection import select_signatures
 from rlt.relaxation.products.size import TooLarge
 from rlt.search.presolve.reduced import Reduced
-
-# A monomial has a column for each divisor, so one with more than the first of these is split by new variables; and
-# with more than the next, if the products of bounds would still have more than so many non-zeros.
-MOST_DIVISORS, MOST_NONZEROS = (256, 64, 16), 3e6
-HIGHEST_DEGREE = 24  # a higher power is split too: its bound products have binomials too large for an LP
-SMALL = 2.0**-10  # a variable or a constraint that stays below this is scaled up, since tolerances are absolute
-FAR = 1e4  # times its width: a box further than this from 0 is moved there
+from rlt.search.presolve.tuning import FAR, HIGHEST_DEGREE, MOST_DIVISORS, MOST_NONZEROS, SMALL
 
 
 def enter(statement: Statement, problem: Problem) -> Reduced:

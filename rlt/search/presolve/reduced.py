@@ -16,11 +16,8 @@ from rlt.algebra.rounding import ROUNDING, above, below, exactly
 from rlt.algebra.terms import Extended, Terms
 from rlt.model.problem import Problem
 from rlt.model.statement import Variable
-from rlt.solvers.gate.points import FEASIBLE
-
-# Data typed to ten digits can make redundant equalities contradict each other by this much, relative to their terms.
-# Points there pass the feasibility check, so no node may be dropped for so small a contradiction.
-DATA_PRECISION = 1e-9
+from rlt.search.presolve.tuning import DATA_PRECISION
+from rlt.solvers.gate.tuning import FEASIBLE
 
 
 @dataclass(frozen=True, eq=False)

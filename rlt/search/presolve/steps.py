@@ -13,12 +13,9 @@ from rlt.algebra.terms import Terms
 from rlt.model import lattice
 from rlt.model.propagation import Propagator
 from rlt.search.presolve.reduced import Reduced, exact_box
+from rlt.search.presolve.tuning import MOST_COMPLETED, ROUNDS, STEADY
 from rlt.solvers.clock import Clock
-from rlt.solvers.gate.points import FEASIBLE
-
-ROUNDS = 4
-STEADY = 1e-3  # the least pivot, relative to the largest coefficient of its equality
-MOST_COMPLETED = 50  # free variables whose squares are completed: the fractions grow with each
+from rlt.solvers.gate.tuning import FEASIBLE
 
 
 class Infeasible(Exception):
@@ -146,7 +143,7 @@ def _without_equalities(problem: Reduced) -> Reduced:
         elif len(variables) != 2 or variables & involved:
             continue
         sizes = {m[0]: abs(float(value)) for m, value in equality.items() if m}
-        least = STEADY * max([*sizes.values(), *(abs(value) for m, value in problem.exact[row].items() if m)])
+        least = STEADY * max([*sizes.values(), *(abs(float(value)) for m, value in problem.exact[row].items() if m)])
         pivots = sorted(v for v, size in sizes.items() if size >= least and not problem.integer[v])
         if pivots:
             pivot = max(pivots, key=lambda v: (not nonlinear[v], sizes[v] * width[v]))

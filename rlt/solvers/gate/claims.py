@@ -15,10 +15,8 @@ from rlt.solvers.clock import Clock
 from rlt.solvers.gate import rays
 from rlt.solvers.gate.duals import Duals, Proved, Sizes
 from rlt.solvers.gate.residue import Twin, exact_bound
+from rlt.solvers.gate.tuning import AGREEMENT, CLOSE, CONTRADICTED
 
-AGREEMENT = 3e-7  # relative: a proved bound this close to the solver's value is that value
-CLOSE = 1e-4  # relative: if no try agrees, one this close still counts as solved
-CONTRADICTED = 1e-6  # relative: a solver's bound this far past a known point is its mistake
 STOPPED = (Status.TIME_LIMIT, Status.INTERRUPTED)
 
 

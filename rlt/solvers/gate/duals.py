@@ -15,11 +15,9 @@ from rlt.algebra.intervals import Interval, least_terms
 from rlt.algebra.ragged import entries
 from rlt.algebra.rounding import ROUNDING, is_short
 from rlt.model.milp import Milp
+from rlt.solvers.gate.tuning import MOST_ENCLOSED, UNCLEAR
 
 Sizes = Callable[[], tuple[NDArray, NDArray]]  # of the costs and of A's entries, before anything cancelled in them
-
-UNCLEAR = 1e-7  # relative to its terms: a reduced cost this small may change sign when the multipliers are corrected
-MOST_ENCLOSED = 2e10  # columns squared times rows, since the correction is dense: a few seconds
 
 
 @dataclass(frozen=True)

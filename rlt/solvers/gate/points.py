@@ -8,16 +8,9 @@ from numpy.typing import NDArray
 
 from rlt.algebra.intervals import finite_reach
 from rlt.algebra.rounding import above, below, exactly
-from rlt.algebra.terms import Number, Terms, variables
+from rlt.algebra.terms import Number, Terms, size, variables
 from rlt.model.problem import Problem
-
-FEASIBLE = 1e-6  # how far a point may miss a constraint; of one whose terms are below 1, this share of them
-EVALUATION = 1e-14  # relative to a row's terms, the doubt in its floating-point value; within that it is taken exactly
-LAST_PLACES = 1e-15  # an equality may also be missed by what moving each variable this much, relatively, would mend
-MOST_ALLOWED = 1e-3  # but by no more than this, or any equality would hold far enough out
-ATTAINED = 1e-6  # relative: a feasible point this close to the bound is called exact
-ROUGH = 1e-9  # relative to a row's terms: what a solver's point may miss it by
-NUDGES = 4  # of a point that misses an inequality only by its own rounding
+from rlt.solvers.gate.tuning import ATTAINED, EVALUATION, FEASIBLE, LAST_PLACES, MOST_ALLOWED, NUDGES, ROUGH
 
 
 def objective_if_feasible(problem: Problem, point: NDArray) -> float:
@@ -42,8 +35,8 @@ def objective_if_feasible(problem: Problem, point: NDArray) -> float:
                 return math.inf
     for row in np.flatnonzero(missed + doubt > allowed).tolist():
         value, slopes = _exactly(problem.exact[row], point)
-        excused = min(LAST_PLACES * above(sum(map(abs, slopes.values()))), MOST_ALLOWED)
-        if (abs(value) > allowed[row] + excused) if problem.equality[row] else (-value > allowed[row]):
+        excused = min(LAST_PLACES * above(sum(map(size, slopes.values()))), MOST_ALLOWED)
+        if (size(value) > allowed[row] + excused) if problem.equality[row] else (-value > allowed[row]):
             return math.inf
     return float(_exactly(problem.exact[0], point)[0]) if doubt[0] > 1e-10 * abs(values[0]) else float(values[0])
 
@@ -83,7 +76,7 @@ def nudged(problem: Problem, point: NDArray) -> NDArray:
         doubtful = (-values < doubt) & (values < EVALUATION / ROUGH * doubt - FEASIBLE) & ~problem.equality
         for row in (np.flatnonzero(doubtful[1:]) + 1).tolist() if np.isfinite(doubt).all() else []:
             value, slopes = _exactly(problem.exact[row], moved)
-            for j in sorted(slopes, key=lambda j: -max(slopes[j], -slopes[j])) if value < 0 else []:
+            for j in sorted(slopes, key=lambda j: -size(slopes[j])) if value < 0 else []:
                 slope = Fraction(slopes[j], exactly(moved[j]) or 1)
                 if slope and not problem.integer[j]:
                     target = (above if slope > 0 else below)(exactly(moved[j]) - value / slope)

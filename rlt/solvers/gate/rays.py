@@ -15,13 +15,10 @@ from rlt.algebra.terms import Extended, Number, Terms
 from rlt.model.milp import Milp
 from rlt.solvers import highs
 from rlt.solvers.clock import Clock
-from rlt.solvers.gate.points import FEASIBLE
+from rlt.solvers.gate.tuning import FEASIBLE, NEARBY, RAY_NOISE
 from rlt.solvers.scaling import Scaling
 
 Direction = Mapping[int, Number]
-
-NOISE = 1e-11  # of a solver's direction in the unit box
-NEARBY = Fraction(1, 10**5)  # relative: how far a point that misses a constraint is taken to be from one that does not
 
 
 def descent(milp: Milp, clock: Clock) -> Direction | None:
@@ -45,7 +42,7 @@ def descent(milp: Milp, clock: Clock) -> Direction | None:
         if lengths is not None:
             direction = {j: int(signs[j]) * length for j, length in zip(moving, lengths, strict=True) if length}
             parts = [exactly(milp.c[j]) * step for j, step in direction.items()]
-            if sum(parts) < -Fraction(ROUNDING) * sum(map(abs, parts)):
+            if sum(parts) < -Fraction(ROUNDING) * sum(map(terms.size, parts)):
                 return direction
     return None
 
@@ -55,7 +52,7 @@ def _suggested(milp: Milp, clock: Clock) -> Iterator[NDArray]:
         cone = scaling.apply(milp).directions()
         y = highs.solve(replace(cone, c=cone.c * 2.0**20), clock, solver="simplex").y
         if y is not None:
-            yield np.where(abs(y) > NOISE, np.clip(y, cone.col_lower, cone.col_upper), 0) / scaling.columns
+            yield np.where(abs(y) > RAY_NOISE, np.clip(y, cone.col_lower, cone.col_upper), 0) / scaling.columns
 
 
 def falls_for_ever(
@@ -76,12 +73,12 @@ def falls_for_ever(
     start = list(map(exactly, point))
     values = (terms.value_at(row, start) for row in rows[1:])
     missed = max(
-        (abs(value) if equal else -value for value, equal in zip(values, equality[1:], strict=True)), default=0
+        (terms.size(value) if equal else -value for value, equal in zip(values, equality[1:], strict=True)), default=0
     )
     if missed > FEASIBLE:
         return False
     sure = missed <= 0
-    slack = [0 if sure or whole else NEARBY * (1 + abs(x)) for x, whole in zip(start, integer, strict=True)]
+    slack = [0 if sure or whole else NEARBY * (1 + terms.size(x)) for x, whole in zip(start, integer, strict=True)]
     near = [(max(x - room, low), min(x + room, high)) for x, room, (low, high) in zip(start, slack, box, strict=True)]
     length = len(start)  # the number of the variable that runs along the ray
     images = {j: terms.constant(x) for j, x in enumerate(start) if not slack[j]}

@@ -18,13 +18,10 @@ from rlt.algebra.intervals import Interval
 from rlt.algebra.rounding import ROUNDING, below, exactly
 from rlt.algebra.terms import Extended, Monomial, Number, Terms
 from rlt.solvers.clock import Clock
-from rlt.solvers.gate.duals import UNCLEAR, Duals
+from rlt.solvers.gate.duals import Duals
+from rlt.solvers.gate.tuning import MOST_COMPLETED, MOST_ENTRIES, TAKEN, UNCLEAR
 
 Box = list[tuple[Extended, Extended]]
-
-MOST_ENTRIES = 200_000  # of the rows with a multiplier: a few seconds in fractions
-TAKEN = 1 - 2.0**-30  # of a reduced cost: what is left keeps its sign, whatever rounding did
-MOST_COMPLETED = 100_000  # terms formed in completing squares
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,7 @@ from rlt.algebra import monomials
 from rlt.algebra.intervals import Interval
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import ROUNDING
-
-MARGIN = 1e-7  # by which the sum must be negative, for weights of length 1, so that no point is feasible to a tolerance
-EIGENVALUE_ERROR = 1e-12  # relative to the sizes of the terms
+from rlt.solvers.gate.tuning import EIGENVALUE_ERROR, SQUARES_MARGIN
 
 
 def refuting_gram(rows: Polynomials, weights: NDArray, basis: NDArray, excess: float, box: Interval) -> NDArray | None:
@@ -30,4 +28,4 @@ def refuting_gram(rows: Polynomials, weights: NDArray, basis: NDArray, excess: f
         return None
     lift = max(EIGENVALUE_ERROR * (sizes[inside].sum() + abs(excess)) - np.linalg.eigvalsh(gram)[0], 0)
     lost = (abs(total) + ROUNDING * sizes)[others] @ reach[others] + (lift and lift * reach[basis] @ reach[basis])
-    return gram + lift * np.eye(len(basis)) if excess - lost > MARGIN else None
+    return gram + lift * np.eye(len(basis)) if excess - lost > SQUARES_MARGIN else None

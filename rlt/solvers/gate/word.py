@@ -10,15 +10,7 @@ from rlt.algebra.intervals import Interval, least_terms
 from rlt.algebra.ragged import owners, row_maxima
 from rlt.model.milp import Milp
 from rlt.solvers.claim import Claim
-
-SPREAD = 1e6  # between the coefficients of one row, and between the costs: the inverse of the solvers' tolerance
-# A solver errs where the optimum is barely feasible and the numbers are uneven. So with a larger spread than this, or
-# in a program that is itself far from 1, each row is widened by ten times its tolerance.
-EVEN, WIDENING = 1e4, 1e-5
-CANCELLING = 1e-12  # of the objective's terms: what the solver's bound may be off by where they cancel
-SLIGHT = 1e-5  # of the largest coefficient: a smaller one whose term stays below this is moved into the side
-LARGEST = 1e7  # term, side or column, in rows scaled to at most 4,096: its rounding stays far below those tolerances
-NARROWEST = 1e-4  # bounds of a column, which those tolerances would blur
+from rlt.solvers.gate.tuning import CANCELLING, EVEN, SLIGHT, WIDENING, WORD_LARGEST, WORD_NARROWEST, WORD_SPREAD
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +34,12 @@ def in_range(milp: Milp, ranges: Interval, distant: bool) -> Handed | None:
     slight = _slight(A.data, largest[row], reach[A.indices])
     cheap = _slight(milp.c, abs(milp.c).max(initial=0), reach)
     width = milp.col_upper - milp.col_lower
-    if slight is None or cheap is None or ((width > 0) & (width < NARROWEST)).any() or _largest(milp, ranges) > LARGEST:
+    if (
+        slight is None
+        or cheap is None
+        or ((width > 0) & (width < WORD_NARROWEST)).any()
+        or _largest(milp, ranges) > WORD_LARGEST
+    ):
         return None
     at = ranges[0][A.indices[slight]], ranges[1][A.indices[slight]]
     least, most = (s * np.bincount(row[slight], least_terms(s * A.data[slight], at), A.shape[0]) for s in (1, -1))
@@ -60,7 +57,7 @@ def in_range(milp: Milp, ranges: Interval, distant: bool) -> Handed | None:
 
 def _slight(values: NDArray, largest: NDArray, reach: NDArray) -> NDArray | None:
     """Which are too small for the solver; None if one of those matters."""
-    small = (values != 0) & (SPREAD * abs(values) < largest)
+    small = (values != 0) & (WORD_SPREAD * abs(values) < largest)
     return small if (abs(values) * reach <= SLIGHT * largest)[small].all() else None
 
 

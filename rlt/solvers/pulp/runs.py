@@ -64,13 +64,13 @@ def _installed(name: str) -> Installed | None:
     return Installed(name, type(solver))
 
 
-def run(milp: Milp, solver: Installed, deadline: float | None, gap: float) -> Claim | None:
+def run(milp: Milp, solver: Installed, time_limit: float, gap: float) -> Claim | None:
     """What one run proves, or None if it ends without a verdict."""
-    rows, columns = milp.A.shape
+    (rows, columns), deadline = milp.A.shape, time.monotonic() + time_limit
     named = LinearModel.of(milp, [f"y{j}" for j in range(columns)], [f"r{i}" for i in range(rows)])
     model = named.split().with_constant_column()  # so that a relative gap is measured on the whole objective
     problem, variables, constraints = problem_of(model, "relaxation")
-    seconds = None if deadline is None or deadline == math.inf else deadline - time.monotonic()
+    seconds = None if deadline == math.inf else deadline - time.monotonic()
     if seconds is not None and seconds <= 0:
         return Claim(Status.TIME_LIMIT, -np.inf)
     verdict = _verdict(problem, solver, seconds, gap, bool(milp.integrality.any()))

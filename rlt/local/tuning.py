@@ -1,0 +1,12 @@
+"""The tolerances and limits of local search."""
+
+DENSE_SIZE = 60  # free variables up to which SciPy's dense SQP is faster than the sparse interior point method
+SQP_ITERATIONS = 80
+FARTHEST = 1e9  # a search that runs away is stopped here
+
+ELASTIC_STEPS = 60  # a search that converges takes a tenth of these
+FIRST_RADIUS, LEAST_RADIUS = 0.2, 1e-8  # of the trust region, relative to the start's size or to 1
+STEP_PRICE = 1e-4  # picks the shortest of equally good steps, without which the linearisation never settles
+SATISFIED = 1e-6  # ten times what the LP solver allows itself
+
+INTERIOR_ITERATIONS = 200  # nearly every run that converges does so within these

@@ -1,0 +1,11 @@
+"""The tolerances and limits of the best point and the search for one."""
+
+NEAR_ZERO = 1e-2  # an objective smaller than this counts as this in a relative gap, so 1e-4 becomes an absolute 1e-6
+AT_BOUND = 1e-11  # what local search leaves between a variable and its bound, in a range of 1
+NEAR_BOUND = 1e-9  # relative: what an LP's allowance leaves there, which large terms turn into a miss
+LEAST_GAP = 1e-9  # floating point cannot prove less
+
+HEURISTIC_SHARE, SHARE_WITHOUT_A_POINT = 0.06, 0.4  # of all the work
+EARLY_WORK = 2e4  # before the first LP, and again at the root
+OFF_CENTRE = 0.85
+MILP_NODES = 100

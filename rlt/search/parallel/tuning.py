@@ -1,0 +1,9 @@
+"""The tolerances and limits of sharing the search."""
+
+BATCH_NODES, BATCH_WORK = 40, 4e5  # the most nodes sent in a task, and the work after which it returns
+QUEUED = 2  # tasks for each worker, so that none waits for the coordinator
+RETRIES = 2  # of a task that fails, after which the coordinator does it itself
+POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.3  # waited at the time limit for tasks that are about to return
+
+CONNECT_SECONDS = 5

@@ -1,0 +1,18 @@
+"""The tolerances and limits of running and scaling for a solver."""
+
+NEARLY = 1e-6  # an LP solution that only just misses HiGHS's tolerances is kept; its multipliers are checked anyway
+
+# The largest coefficient is brought into this range and otherwise left alone, as is the meaning of a tolerance on it.
+ROW_RANGE, COST_RANGE = (2.0**-2, 2.0**12), (1.0, 2.0**20)
+BALANCING_PASSES = 8
+
+SIMPLEX_NONZEROS = 5_000  # up to here the simplex is as fast as any
+VERTEX_NONZEROS = 50_000  # up to here a vertex, which is more often an exact point, is worth its time
+RETRIED_NONZEROS = 100_000  # a larger LP gets only one second try
+BRIEF_NONZEROS = 300_000  # the faster first-order solver cannot be interrupted, so it gets only brief runs
+FIRST_ORDER_ITERATIONS = 2_000  # enough where the method suits; where it does not, this costs a fraction of the next
+CYCLING = 20  # iterations for each row and column, past which a second try is stuck
+
+GRACE_SECONDS = 0.7  # for the work to end by itself, which gives the better answer
+POLL_SECONDS = 0.05  # Ctrl-C is noticed within this
+EXIT_SECONDS = 10  # waited at exit for a late thread, which could crash in a library that is being unloaded
