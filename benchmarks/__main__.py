@@ -1,10 +1,11 @@
-"""Every comparison, one after another: python -m benchmarks. It takes about two hours, on a quiet machine."""
+"""Every comparison, one after another: python -m benchmarks. It takes some hours, on a quiet machine."""
 
 import subprocess
 import sys
 from pathlib import Path
 
 RUNS = [
+    "soundness --programs 50000 --certificates 20000",
     "build",
     "scale",
     "root_bounds",

@@ -16,7 +16,7 @@ import highspy
 import rlt
 from tep_models import load_case, nlacs, nldcs
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "planning"))
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests" / "support"))
 import hand_typed
 
 # The scenarios of the paper's three tables, and Garver's DC system: a case, its options, and τ² for an AC model.

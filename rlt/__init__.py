@@ -21,22 +21,6 @@ if TYPE_CHECKING:
     from rlt.api.verify import verify
     from rlt.model.between import between
 
-__version__ = VERSION
-__all__ = [
-    "Feasibility",
-    "Program",
-    "RLTError",
-    "Relaxation",
-    "Result",
-    "Solution",
-    "between",
-    "from_pyomo",
-    "read",
-    "relax",
-    "solve",
-    "verify",
-]
-
 _HOMES = {
     "Feasibility": "rlt.api.feasibility",
     "Program": "rlt.api.program",
@@ -50,6 +34,9 @@ _HOMES = {
     "solve": "rlt.api.solve",
     "verify": "rlt.api.verify",
 }
+__all__ = ["Feasibility", "Program", "RLTError", "Relaxation", "Result", "Solution"]
+__all__ += ["between", "from_pyomo", "read", "relax", "solve", "verify"]
+__version__ = VERSION
 
 
 def __getattr__(name: str) -> Any:

@@ -5,10 +5,14 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 
 
+def shared(name):
+    folder = ROOT.parent / "shared" / name
+    if not folder.is_dir():
+        pytest.skip(f"../shared/{name} is absent")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The public instances, which live beside the checkout."""
-    folder = ROOT.parent / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the public instances are not in ../shared/data")
-    return folder
+    return shared("data")

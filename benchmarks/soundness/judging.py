@@ -18,6 +18,7 @@ GAP = 1e-4
 ROUNDING = 1e-12  # relative: a bound may be the objective's value at a point, rounded to floating point
 WORD = 1e-6  # relative: by how much a bound that is not `checked` may pass the optimum
 MISSED = 1e-6  # by how much a point may miss a constraint
+LATE = "past its time limit"
 ROUTES = (
     ["solve"] * 8 + ["relax"] * 3 + ["rigorous solve", "rigorous relax", "continuous", "cuts", "certificate", "word"]
 )
@@ -48,7 +49,7 @@ def judge(seed, time_limit, route=None):
     except Exception as error:
         return Verdict(seed, family, route, "traceback", time.monotonic() - start, f"{error!r:.200}")
     seconds, value = time.monotonic() - start, claimed_optimum(sample, answer)
-    fault = fault_of(sample, route, answer) or ("past its time limit" if seconds > time_limit + 1 else "")
+    fault = fault_of(sample, route, answer) or (LATE if seconds > time_limit + 1 else "")
     lenient = value is not None and value < sample.least - 2 * GAP * max(abs(value), 1)
     bounded = sample.sign * answer.bound > -math.inf
     return Verdict(seed, family, route, str(answer.status), seconds, fault, sample.boxed, bounded, lenient)

@@ -12,7 +12,7 @@ from itertools import groupby, product
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, hstack
 
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
@@ -28,6 +28,9 @@ class BoundProducts:
     constant: NDArray  # (rows,)
     signature: NDArray  # (signatures,) their indices, in the order of the rows
     starts: NDArray  # (signatures + 1,) the first row of each, in that order
+
+    def with_constant(self) -> csr_array:
+        return hstack([csr_array(self.constant[:, None]), self.matrix], format="csr")
 
 
 @dataclass(frozen=True, eq=False)

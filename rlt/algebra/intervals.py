@@ -58,6 +58,15 @@ def row_ranges(matrix: csr_array, ranges: Interval) -> Interval:
     return least, -most
 
 
-def finite_reach(lower: NDArray, upper: NDArray) -> NDArray:
-    """The size of each variable, taking 1 for an open side."""
-    return np.maximum(np.where(np.isfinite(lower), abs(lower), 1), np.where(np.isfinite(upper), abs(upper), 1))
+def finite_reach(lower: NDArray, upper: NDArray, open_side: float = 1) -> NDArray:
+    """The size of each variable."""
+    return np.maximum(*(np.where(np.isfinite(side), abs(side), open_side) for side in (lower, upper)))
+
+
+def meet(first: Interval, second: Interval) -> Interval:
+    return np.fmax(first[0], second[0]), np.fmin(first[1], second[1])
+
+
+def whole(box: Interval, integer: NDArray) -> Interval:
+    """With the ends of integers rounded inwards, unless they only just miss a whole number."""
+    return np.where(integer, np.ceil(box[0] - 1e-6), box[0]), np.where(integer, np.floor(box[1] + 1e-6), box[1])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from rlt.algebra import monomials
+from rlt.algebra.intervals import finite_reach
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.ragged import chunks, entries, owners, row_maxima
 from rlt.algebra.terms import Terms
@@ -92,6 +93,10 @@ class Polynomials:
 
     def values(self, point: NDArray) -> NDArray:
         return self.matrix @ self.table.values(point)
+
+    def sizes(self, lower: NDArray, upper: NDArray) -> NDArray:
+        """The most that the terms of each add up to in a box, with 1 for an open side."""
+        return abs(self).values(finite_reach(lower, upper))
 
     def terms(self, row: int) -> dict[tuple[int, ...], float]:
         span = slice(self.matrix.indptr[row], self.matrix.indptr[row + 1])

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -28,6 +29,10 @@ def below(value: Number | float) -> float:
 
 def above(value: Number | float) -> float:
     return -below(-value) + 0.0
+
+
+def outwards(box: Sequence[tuple[Number | float, Number | float]]) -> tuple[NDArray, NDArray]:
+    return np.array([below(low) for low, _ in box], float), np.array([above(high) for _, high in box], float)
 
 
 def is_short(values: NDArray, limit: float = 2**14) -> bool:

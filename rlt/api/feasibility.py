@@ -39,11 +39,12 @@ class Refutation:
 class Feasibility:
     """Asks of one program, again and again, whether its constraints can hold with some variables `fixed`.
 
-    The objective plays no part. `weights` says, by a constraint's name, what a unit of its violation counts; by default 1.
+    The objective plays no part. `weights` says, by a constraint's name, what a unit of its violation counts (else 1).
     """
 
     def __init__(self, program: Program, weights: Mapping[str, float] | None = None) -> None:
         self._stated = stated_of(program)
+        self._names = self._stated.problem.names
         weights = {str(name): non_negative(f'the weight of "{name}"', value) for name, value in (weights or {}).items()}
         self._elastic = Elastic(self._stated.statement, weights)
         if unknown := weights.keys() - set(self._elastic.names):
@@ -58,12 +59,9 @@ class Feasibility:
         """
         elastic, (given, is_fixed) = self._elastic, self._fixed(fixed)
         if len(loose := np.flatnonzero(self._stated.problem.integer & ~is_fixed)):
-            raise RLTError(
-                f"the integer {self._stated.problem.names[loose[0]]} is not fixed. Fix it, or use rlt.solve."
-            )
-        point = np.where(
-            is_fixed, given, np.clip(np.nan_to_num(self._stated.values(start or {}, partial=True)), *elastic.box)
-        )
+            raise RLTError(f"the integer {self._names[loose[0]]} is not fixed. Fix it, or use rlt.solve.")
+        first = np.nan_to_num(self._stated.values(start or {}, partial=True))
+        point = np.where(is_fixed, given, np.clip(first, *elastic.box))
         with np.errstate(all="ignore"):
             reading = elastic.nearest(point, np.flatnonzero(~is_fixed), non_negative("precision", precision))
         return Nearest(
@@ -87,7 +85,7 @@ class Feasibility:
             return found
 
         found = run(time_limit, lambda clock, _: ended(clock, refute(self._stated.statement, images, clock)), ended)
-        return found and Refutation(variables=tuple(self._stated.problem.names[j] for j in found[0]), gram=found[1])
+        return found and Refutation(variables=tuple(self._names[j] for j in found[0]), gram=found[1])
 
     def _by_name(self, values: NDArray, kept: NDArray) -> dict[str, float]:
         return dict(zip(compress(self._elastic.names, kept.tolist()), values[kept].tolist(), strict=True))
@@ -97,7 +95,5 @@ class Feasibility:
         values[len(self._stated.keys) :] = np.nan
         fractional = self._stated.problem.integer & (abs(values - np.round(values)) > 0)
         if len(wrong := np.flatnonzero((values < lower) | (values > upper) | fractional | (lower > upper))):
-            raise RLTError(
-                f"{self._stated.problem.names[wrong[0]]} cannot be {values[wrong[0]]:g}: see its bounds and kind."
-            )
+            raise RLTError(f"{self._names[wrong[0]]} cannot be {values[wrong[0]]:g}: see its bounds and kind.")
         return values, ~np.isnan(values)

@@ -113,7 +113,5 @@ def program_of(statement: Statement) -> Program:
 
 def stated_of(program: Program) -> Stated:
     if not isinstance(program, Program):
-        raise RLTError(
-            f"expected an rlt.Program, not a {type(program).__name__}. rlt.read(path) reads one from a file."
-        )
+        raise RLTError(f"expected an rlt.Program, not a {type(program).__name__}. rlt.read(path) reads a file.")
     return program._stated

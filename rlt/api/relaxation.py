@@ -94,9 +94,8 @@ class Relaxation(Printable):
 
     def explain(self, lines: int = 40) -> str:
         """Each lifted variable and each row with its factors, up to `lines` of each kind."""
-        return "\n".join(
-            Explanation(self._lifting, self._cut_names, int(non_negative("lines", lines))).lines()
-        ).rstrip()
+        explanation = Explanation(self._lifting, self._cut_names, int(non_negative("lines", lines)))
+        return "\n".join(explanation.lines()).rstrip()
 
     def tighten(self, time_limit: float | None = None) -> "Relaxation":
         """A new relaxation with the cuts that separation finds: triangles, squares, tangents and cones."""
@@ -146,17 +145,16 @@ class Relaxation(Printable):
         `gap` is the relative gap at which a MILP counts as solved. `progress(bound, value)` is called as they improve.
         If `rigorous`, nothing rests on a solver's word. `certificate` is a file to write, which `rlt.verify` can check.
         """
-        problem, gap, path = (
-            self._lifting.problem,
-            non_negative("gap", gap),
-            None if certificate is None else writable(certificate),
-        )
+        problem, gap = self._lifting.problem, non_negative("gap", gap)
+        path = None if certificate is None else writable(certificate)
         if not isinstance(solver, str):
             raise RLTError(f'solver must be a name such as "highs" or "cbc", not {solver!r}.')
+        if solver.lower() != "highs":
+            from rlt.solvers.pulp.runs import find_solver
+
+            find_solver(solver)
         if path is not None and self.integrality.any():
-            raise RLTError(
-                "a MILP's bound has no certificate. Relax with continuous (--continuous), or certify rlt solve."
-            )
+            raise RLTError("a MILP's bound has no certificate. Add --continuous, or use rlt solve --certificate.")
         latest, answer = Fact(Status.TIME_LIMIT, -math.inf), None
 
         def work(clock: Clock, relay: Callable[..., None] | None) -> Result:
@@ -175,15 +173,12 @@ class Relaxation(Printable):
                 return answer
             from rlt.certificate.prove.of_relaxation import write_certificate
 
-            return replace(
-                answer,
-                certificate=write_certificate(self._stated.statement, self._conditioned, self._cuts, path, clock),
-            )
+            line = write_certificate(self._stated.statement, self._conditioned, self._cuts, path, clock)
+            return replace(answer, certificate=line)
 
         def so_far(clock: Clock) -> Result:
-            result = answer or self._result(
-                replace(latest, status=clock.status, bound=max(latest.bound, least_objective(problem)))
-            )
+            bound = max(latest.bound, least_objective(problem))
+            result = answer or self._result(replace(latest, status=clock.status, bound=bound))
             return replace(result, certificate="not written: the time ended first" if path else "")
 
         return run(time_limit, work, so_far, progress)
@@ -194,11 +189,8 @@ class Relaxation(Printable):
     def __str__(self) -> str:
         chosen = f" ({self.chosen})" if self.chosen != self.products else ""
         chosen += "" if self._cuts is None else f", and {counted(len(self._lifting.origins.cut), 'cut')}"
-        return "\n".join(
-            labelled(
-                [("relaxation", [f"order {self.order}, products {self.products}{chosen}"]), ("size", [self._size()])]
-            )
-        )
+        kept = f"order {self.order}, products {self.products}{chosen}"
+        return "\n".join(labelled([("relaxation", [kept]), ("size", [self._size()])]))
 
     def _size(self) -> str:
         return size_text(self.A.shape[0], self.A.shape[1], self.A.nnz, int(self.integrality.sum()))
@@ -228,32 +220,20 @@ class Relaxation(Printable):
         from rlt.search.milp import solve_relaxation
         from rlt.search.outer_approximation import solve_with_cones
 
-        return (solve_relaxation if self._cuts is None else solve_with_cones)(
-            self._conditioned, solver, clock, gap, rigorous, report
-        )
+        solve = solve_relaxation if self._cuts is None else solve_with_cones
+        return solve(self._conditioned, solver, clock, gap, rigorous, report)
 
     def _value(self, fact: Fact) -> float | None:
         if fact.y is None:
             return None
-        return (
-            self._lifting.problem.sign * float(self._conditioned.milp.c @ fact.y + self._conditioned.milp.offset) + 0.0
-        )
+        return self._lifting.problem.sign * self._conditioned.milp.value(fact.y) + 0.0
 
     def _result(self, fact: Fact, message: str = "") -> Result:
         problem = self._lifting.problem
-        result = Result(
-            status=fact.status,
-            sense=self.sense,
-            bound=float(problem.sign * fact.bound + 0.0),
-            message=message,
-            checked=bool(fact.checked),
-        )
+        bound = float(problem.sign * fact.bound + 0.0)
+        result = Result(status=fact.status, sense=self.sense, bound=bound, message=message, checked=bool(fact.checked))
         if fact.y is None or fact.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return result
         point = self._stated.completed(points.tidied(problem, self._conditioned.point(fact.y)))
-        return replace(
-            result,
-            value=self._value(fact),
-            point=self._stated.point(point),
-            exact=points.attains(problem, point, fact.bound),
-        )
+        exact = points.attains(problem, point, fact.bound)
+        return replace(result, value=self._value(fact), point=self._stated.point(point), exact=exact)

@@ -23,9 +23,7 @@ def run(
         try:
             return work(clock, relay)
         except (OverflowError, FloatingPointError, np.linalg.LinAlgError) as error:
-            raise RLTError(
-                "the program's numbers overflow floating point. Rescale it, or narrow its bounds."
-            ) from error
+            raise RLTError("its numbers overflow floating point. Rescale the program, or narrow its bounds.") from error
 
     # Whatever is not a number proves nothing at the gate, so NumPy need not warn of it.
     with running(time_limit) as clock, np.errstate(all="ignore"):

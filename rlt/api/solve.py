@@ -59,11 +59,8 @@ def solve(
             nonlocal latest
             latest = verdict
             if relay is not None:
-                relay(
-                    problem.sign * verdict.bound,
-                    None if verdict.point is None else problem.sign * verdict.objective,
-                    verdict.nodes,
-                )
+                objective = None if verdict.point is None else problem.sign * verdict.objective
+                relay(problem.sign * verdict.bound, objective, verdict.nodes)
 
         if path is None:
             return _solution(stated, search(statement, problem, settings, clock, report))
@@ -73,11 +70,8 @@ def solve(
 
     def so_far(clock: Clock) -> Solution:
         bound = min(max(latest.bound, least_objective(problem)), latest.objective)
-        verdict = (
-            latest
-            if latest.status in (Status.OPTIMAL, Status.INFEASIBLE)
-            else replace(latest, status=clock.status, bound=bound, message="")
-        )
+        is_final = latest.status in (Status.OPTIMAL, Status.INFEASIBLE)
+        verdict = latest if is_final else replace(latest, status=clock.status, bound=bound, message="")
         return _solution(stated, verdict, "" if path is None else "not written: the time ended first")
 
     with one_thread():

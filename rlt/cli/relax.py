@@ -61,11 +61,8 @@ def relax(**options: Any) -> None:
         needed = options["certificate"] or not options["no_solve"]
         solved = _solve(relaxation, options, watch.left, interrupted) if needed else None
     result = None if solved is None or options["no_solve"] else replace(solved, certificate="")
-    notes = {
-        label: text
-        for label, text in (("written", options["output"]), ("certificate", solved and solved.certificate))
-        if text
-    }
+    files = {"written": options["output"], "certificate": solved and solved.certificate}
+    notes = {label: text for label, text in files.items() if text}
     if options["as_json"]:
         notes |= {"explanation": relaxation.explain()} if options["explain"] else {}
         print_json(_document(relaxation, result) | {"seconds": watch.seconds} | notes)
@@ -90,16 +87,14 @@ def _build(program: "Program", options: dict[str, Any], watch: reporting.Stopwat
         from rlt.api.relaxation import Interrupted
 
     limit = {} if options["max_nonzeros"] is None else {"max_nonzeros": options["max_nonzeros"]}
-    relaxation = watch.punctual(
-        "build", lambda: rlt.relax(program, options["order"], options["products"], options["continuous"], **limit)
-    )
+    chosen = options["order"], options["products"], options["continuous"]
+    relaxation = watch.punctual("build", lambda: rlt.relax(program, *chosen, **limit))
     if options["certificate"] and relaxation.integrality.any():
         raise rlt.RLTError("a MILP's bound has no certificate. Add --continuous, or use rlt solve --certificate.")
     with watch.stage("build"):
         try:
-            return relaxation.tighten(watch.left and CUTTING_SHARE * watch.left) if options[
-                "cuts"
-            ] else relaxation, False
+            share = watch.left and CUTTING_SHARE * watch.left
+            return relaxation.tighten(share) if options["cuts"] else relaxation, False
         except Interrupted as interrupted:
             return interrupted.relaxation, True
 
@@ -116,14 +111,7 @@ def _solve(relaxation: "Relaxation", options: dict[str, Any], time_limit: float 
 
 
 def _document(relaxation: "Relaxation", result: "Result | None") -> dict[str, Any]:
-    figures = (
-        relaxation.sense,
-        relaxation.order,
-        relaxation.products,
-        relaxation.chosen,
-        *relaxation.A.shape,
-        relaxation.A.nnz,
-    )
+    figures = [*(getattr(relaxation, key) for key in RELAXATION_KEYS[:4]), *relaxation.A.shape, relaxation.A.nnz]
     document = dict.fromkeys(RESULT_KEYS) | {"exact": False, "checked": False, "message": ""}
     if result is not None:
         document = {key: getattr(result, key) for key in RESULT_KEYS}

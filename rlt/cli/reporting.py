@@ -1,6 +1,5 @@
 """The options and the reporting that the commands have in common."""
 
-import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -17,9 +16,7 @@ if TYPE_CHECKING:
 
 model_argument = click.argument("model")
 certificate_option = click.option("--certificate", metavar="FILE", help="Write a proof that `rlt verify` can check.")
-rigorous_option = click.option(
-    "--rigorous", is_flag=True, help="Take no solver's word: check every bound. It can be slower."
-)
+rigorous_option = click.option("--rigorous", is_flag=True, help="Take no solver's word. It can be much slower.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 time_limit_option = click.option(
     "--time-limit", type=click.FloatRange(min=0), metavar="S", help="Stop after S seconds, with the best so far."
@@ -56,9 +53,7 @@ class Stopwatch:
             raise Late(f"the time ended while the {'model was read' if name == 'read' else 'relaxation was built'}.")
 
         with self.stage(name):
-            return punctually(
-                Clock(math.inf if self.limit is None else self.start + self.limit), lambda _: work(), late
-            )
+            return punctually(Clock.until(self.start, self.limit), lambda _: work(), late)
 
     def read(self, model: str) -> "Program":
         with self.stage("read"):  # importing is no part of the work that may be cut short

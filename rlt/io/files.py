@@ -28,9 +28,8 @@ def writable(path: str | os.PathLike) -> Path:
     """Refuse now, rather than after the work."""
     file = path_of(path)
     if file.is_dir() or not file.absolute().parent.is_dir():
-        raise RLTError(
-            f"{file}: cannot write it: {'it is a folder' if file.is_dir() else 'its folder does not exist'}."
-        )
+        reason = "it is a folder" if file.is_dir() else "its folder does not exist"
+        raise RLTError(f"{file}: cannot write it: {reason}.")
     return file
 
 

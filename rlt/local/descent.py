@@ -22,9 +22,8 @@ class LocalSearch(Differentiated):
                 return smooth.full
             if size <= DENSE_SIZE and len(smooth.equalities) <= size:
                 z = _sequential_quadratic(smooth, clock)
-                self.work += 500 + smooth.evaluations * (
-                    80 + self.first.matrix.nnz / 300 + size**2 * (size + rows) / 2000
-                )
+                each = 80 + self.first.matrix.nnz / 300 + size**2 * (size + rows) / 2000
+                self.work += 500 + smooth.evaluations * each
             else:
                 z = interior_point(smooth, clock)
                 self.work += 500 + smooth.evaluations * (500 + 1.5 * (size + rows) + self.first.matrix.nnz / 15)

@@ -60,21 +60,16 @@ class Elastic:
             return self._moved(reading, np.inf, 0.0)
         size = np.maximum(abs(start[moving]), 1)
         for _ in range(ELASTIC_STEPS):
-            if (
-                reading.feasible
-                or radius < LEAST_RADIUS
-                or (step := self._step(reading, radius * size, STEP_PRICE)) is None
-            ):
+            step = None if reading.feasible or radius < LEAST_RADIUS else self._step(reading, radius * size, STEP_PRICE)
+            if step is None:
                 break
             if not (promise := reading.violation - step[1]) > precision * reading.violation:
                 break
             trial = self._read(step[0])
             if reading.violation - trial.violation < promise / 2:  # take back what the rows' curvature added
                 trial = self._moved(trial, radius * size / 10, STEP_PRICE)
-            kept, length = (
-                (reading.violation - trial.violation) / promise,
-                (abs(step[0] - reading.point)[moving] / size).max(),
-            )
+            kept = (reading.violation - trial.violation) / promise
+            length = (abs(step[0] - reading.point)[moving] / size).max()
             reading = trial if kept > 0 else reading
             radius = min(2 * radius, max(FIRST_RADIUS, 2 * length * (kept > 0.95))) if kept > 0.5 else length / 3
         return reading
@@ -92,35 +87,29 @@ class Elastic:
         column[moving] = np.arange(size)
         used = np.flatnonzero(column[self.first.variable] >= 0)
         self._moving, self._basis, self._slopes, self._of = moving, None, self.first.matrix[used], self.first.row[used]
-        places, self._entry = np.unique(
-            self.owner[self._of] * size + column[self.first.variable[used]], return_inverse=True
-        )
+        keys = self.owner[self._of] * size + column[self.first.variable[used]]
+        places, self._entry = np.unique(keys, return_inverse=True)
         (row, column), every = np.divmod(places, max(size, 1)), np.arange(height)
-        row, column = (
-            np.r_[row, row, every, every],
-            np.r_[column, column + size, every + 2 * size, every + 2 * size + height],
-        )
+        column = np.r_[column, column + size, every + 2 * size, every + 2 * size + height]
+        row = np.r_[row, row, every, every]
         self._order = np.argsort(row, kind="stable")
-        self._pattern = (
-            np.searchsorted(row[self._order], np.arange(height + 1)).astype(np.int32),
-            column[self._order].astype(np.int32),
-        )
+        starts = np.searchsorted(row[self._order], np.arange(height + 1))
+        self._pattern = starts.astype(np.int32), column[self._order].astype(np.int32)
         powers = np.isin(self.rows.monomials(), moving + 1).sum(axis=1)
         self._linear = powers.max(initial=0) < 2 and not self.is_part.any()
 
     def _step(self, reading: Reading, radius: NDArray | float, price: float) -> tuple[NDArray, float] | None:
-        """The best point within the radius at `price` a unit, and the violation that the linearisation expects there."""
+        """The best point within the radius at `price` a unit, and the violation that the linearisation expects."""
         size, ones, x = len(self._moving), np.ones(len(self.names)), reading.point[self._moving]
         norms = (reading.values - np.bincount(self.owner, self.sign * reading.polynomials, len(ones)))[self.owner]
         factors = self.sign + self.is_part * reading.polynomials / np.maximum(norms, 1e-12)
         slopes = np.bincount(self._entry, (self._slopes @ reading.monomials) * factors[self._of])
         cost = np.concatenate([np.full(2 * size, price), self.weights, self.weights])
-        matrix = Rows(
-            *self._pattern, np.concatenate([slopes, -slopes, ones, -ones])[self._order], (len(ones), len(cost))
-        )
+        data = np.concatenate([slopes, -slopes, ones, -ones])[self._order]
+        matrix = Rows(*self._pattern, data, (len(ones), len(cost)))
         rooms = (np.minimum(room, radius) for room in (self.box[1][self._moving] - x, x - self.box[0][self._moving]))
-        bounds = np.zeros(len(cost)), np.concatenate([*rooms, np.inf * ones, np.inf * ones])
-        lp = Milp(matrix, *(self.sides - reading.values), cost, 0.0, *bounds, np.zeros(len(cost), np.int32))
+        most, (lower, upper) = np.concatenate([*rooms, np.inf * ones, np.inf * ones]), self.sides - reading.values
+        lp = Milp(matrix, lower, upper, cost, 0.0, np.zeros(len(cost)), most, np.zeros(len(cost), np.int32))
         for basis in (self._basis, None):
             if (claim := self._highs.load(lp, basis).solve(Clock())).y is not None and claim.duals is not None:
                 self._basis, self.prices, point = self._highs.basis, claim.duals, reading.point.copy()

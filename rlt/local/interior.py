@@ -11,11 +11,9 @@ from rlt.local.smooth import Smooth
 from rlt.local.tuning import INTERIOR_ITERATIONS
 from rlt.solvers.clock import Clock
 
-_one_at_a_time = threading.Lock()  # its linear solver, MUMPS, keeps global state
+_turn = threading.Lock()  # its linear solver, MUMPS, keeps global state
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_one_at_a_time.acquire, after_in_parent=_one_at_a_time.release, after_in_child=_one_at_a_time.release
-    )
+    os.register_at_fork(before=_turn.acquire, after_in_parent=_turn.release, after_in_child=_turn.release)
 
 
 def interior_point(smooth: Smooth, clock: Clock) -> NDArray:
@@ -48,9 +46,8 @@ def interior_point(smooth: Smooth, clock: Clock) -> NDArray:
     model.set_objective(unopy.MINIMIZE, lambda z: smooth.values(z)[0], gradient)
     if len(rows):
         sides = np.zeros(len(rows)), np.where(smooth.search.equality[rows], 0, np.inf)
-        model.set_constraints(
-            len(rows), values, *sides, int(entries.sum()), place[smooth.row[entries]], smooth.column[entries], jacobian
-        )
+        pattern = place[smooth.row[entries]], smooth.column[entries]
+        model.set_constraints(len(rows), values, *sides, int(entries.sum()), *pattern, jacobian)
     model.set_lagrangian_hessian(len(keys), unopy.LOWER_TRIANGLE, *np.divmod(keys, size), hessian)
     model.set_lagrangian_sign_convention(unopy.MULTIPLIER_POSITIVE)
     model.set_initial_primal_iterate(np.zeros(size))
@@ -59,7 +56,7 @@ def interior_point(smooth: Smooth, clock: Clock) -> NDArray:
     solver.set_option("logger", "SILENT")
     solver.set_option("max_iterations", INTERIOR_ITERATIONS)
     solver.set_termination_callback(lambda *_: clock.expired)
-    with _one_at_a_time:
+    with _turn:
         try:
             return np.array(solver.optimize(model).primal_solution)
         except (RuntimeError, ValueError):  # a start at which it cannot evaluate, or a system that it cannot factorise

@@ -61,11 +61,8 @@ class Smooth:
 
     def gradients(self, z: NDArray) -> NDArray:
         """At (`row`, `column`)."""
-        return (
-            (self.search.first.matrix @ self.monomials(z))[self.entries]
-            * self.weight[self.row]
-            * self.scale[self.column]
-        )
+        slopes = (self.search.first.matrix @ self.monomials(z))[self.entries]
+        return slopes * self.weight[self.row] * self.scale[self.column]
 
     def jacobian(self, z: NDArray) -> NDArray:
         jacobian = np.zeros((len(self.weight), len(z)))

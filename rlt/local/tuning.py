@@ -1,7 +1,7 @@
 """The tolerances and limits of local search."""
 
 DENSE_SIZE = 60  # free variables up to which SciPy's dense SQP is faster than the sparse interior point method
-SQP_ITERATIONS = 80
+SQP_ITERATIONS = 80  # a descent that needs more is crawling, and a new start is the better use of time
 FARTHEST = 1e9  # a search that runs away is stopped here
 
 ELASTIC_STEPS = 60  # a search that converges takes a tenth of these

@@ -40,13 +40,12 @@ def gather_bounds(variables: list[Variable], constraints: list[Constraint]) -> B
                 sides[index][is_upper] = end
                 names[index, bool(is_upper)] = constraint.name if constraint.named else ""
     slips = (SLIP * STEEP / slopes[index] if index in slopes else SLIP for index in range(len(variables)))
-    bounded = [
-        _with_sides(variable, *ends, slip=slip) for variable, ends, slip in zip(variables, sides, slips, strict=True)
-    ]
+    bounded = list(map(_with_sides, variables, sides, slips))
     return Bounds(bounded, others, {key: name for key, name in names.items() if name}, slopes)
 
 
-def _with_sides(variable: Variable, lower: Number | None, upper: Number | None, *, slip: Number) -> Variable:
+def _with_sides(variable: Variable, sides: list[Number | None], slip: Number) -> Variable:
+    lower, upper = sides
     if variable.integer:
         lower = lower if lower is None or isinstance(lower, int) else math.ceil(lower - slip)
         upper = upper if upper is None or isinstance(upper, int) else math.floor(upper + slip)

@@ -21,9 +21,8 @@ def on_lattice(row: Terms, integer: NDArray) -> tuple[dict[Monomial, int], Fract
     step = math.gcd(*numerators.values())
     if max(map(abs, numerators.values())) > FINEST_LATTICE * step:
         return None
-    return {monomial: value // step for monomial, value in numerators.items()}, Fraction(
-        -row.get((), 0) * denominator, step
-    )
+    side = Fraction(-row.get((), 0) * denominator, step)
+    return {monomial: value // step for monomial, value in numerators.items()}, side
 
 
 def rounded_in(row: Terms, integer: NDArray) -> Terms:

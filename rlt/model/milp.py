@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
+from rlt.algebra.intervals import Interval
 from rlt.model.statement import Sense
 
 
@@ -22,6 +23,20 @@ class Milp:
     col_upper: NDArray
     integrality: NDArray  # (columns,) 1 for an integer column, else 0
     sense: Sense = "minimize"
+
+    @property
+    def box(self) -> Interval:
+        return self.col_lower, self.col_upper
+
+    def value(self, y: NDArray) -> float:
+        return float(self.c @ y + self.offset)
+
+    def within(self, box: Interval) -> "Milp":
+        return replace(self, col_lower=box[0], col_upper=box[1])
+
+    def with_rows(self, rows: csr_array, lower: NDArray, upper: NDArray) -> "Milp":
+        A = vstack([self.A, rows], format="csr")
+        return replace(self, A=A, row_lower=np.r_[self.row_lower, lower], row_upper=np.r_[self.row_upper, upper])
 
     def directions(self) -> "Milp":
         """The LP of the directions, within the unit box, in which a feasible point can move for ever."""

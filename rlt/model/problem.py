@@ -128,17 +128,9 @@ def problem_of(statement: Statement) -> Problem:
             elif (terms.size(value) if equality else -value) > SLIP * min(_size(constraint), 1):
                 rows.append((name, factor, equality))
                 contradictions.append(f'constraint "{constraint.name}" can never hold.')
-    problem = Problem(
-        variables,
-        [factor for _, factor, _ in rows],
-        np.array([equality for _, _, equality in rows]),
-        [name for name, _, _ in rows],
-        sign,
-        bounds.names,
-        _cones(statement, binaries),
-        next(filter(None, contradictions), ""),
-        bounds.slopes,
-    )
+    names, exact, equal = map(list, zip(*rows, strict=True))
+    cones, contradiction = _cones(statement, binaries), next(filter(None, contradictions), "")
+    problem = Problem(variables, exact, np.array(equal), names, sign, bounds.names, cones, contradiction, bounds.slopes)
     _check_range(problem)
     return problem
 

@@ -10,7 +10,7 @@ from rlt.algebra.intervals import Interval
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners
 from rlt.model.problem import Problem
-from rlt.model.tuning import HUGE, INTEGER_SLACK, SAFETY, WORTHWHILE
+from rlt.model.tuning import HUGE, SAFETY, WORTHWHILE
 
 
 class Propagator:
@@ -40,11 +40,8 @@ class Propagator:
                 if box is None:
                     return None
                 before, after = upper - lower, box[1] - box[0]
-                gained = (
-                    (after < (1 - WORTHWHILE) * before)
-                    | (np.isinf(lower) > np.isinf(box[0]))
-                    | (np.isinf(upper) > np.isinf(box[1]))
-                )
+                closed = (np.isinf(lower) > np.isinf(box[0])) | (np.isinf(upper) > np.isinf(box[1]))
+                gained = closed | (after < (1 - WORTHWHILE) * before)
                 lower, upper = box
                 if not gained.any():
                     break
@@ -55,11 +52,8 @@ class Propagator:
         entry, coefficient = self.entry[self.row == 0], -self.coefficient[self.row == 0]
         with np.errstate(all="ignore"):
             terms = intervals.least_terms(coefficient, (low[entry], high[entry]))
-            return float(
-                np.nan_to_num(
-                    terms.sum() - SAFETY * abs(terms).sum() - self.error[0], nan=-np.inf, posinf=-np.inf, neginf=-np.inf
-                )
-            )
+            least = float(terms.sum() - SAFETY * abs(terms).sum() - self.error[0])
+            return least if np.isfinite(least) else -np.inf
 
     def _round(self, lower: NDArray, upper: NDArray, cutoff: float) -> Interval | None:
         lower, upper = np.concatenate([[1.0], lower]), np.concatenate([[1.0], upper])
@@ -77,8 +71,7 @@ class Propagator:
             return None
         lower, upper = low[: self.first], high[: self.first]
         self._from_monomials((low[self.first :], high[self.first :]), factors, prefixes, lower, upper)
-        lower = np.where(self.integer, np.ceil(lower[1:] - INTEGER_SLACK), lower[1:])
-        upper = np.where(self.integer, np.floor(upper[1:] + INTEGER_SLACK), upper[1:])
+        lower, upper = intervals.whole((lower[1:], upper[1:]), self.integer)
         return None if (lower > upper).any() else (lower, upper)
 
     def _from_rows(self, low: NDArray, high: NDArray, cutoff: float) -> bool:
@@ -123,9 +116,8 @@ class Propagator:
 
 def least_objective(problem: Problem) -> float:
     """What the bounds of the variables alone prove."""
-    return Propagator(problem.rows[:1], problem.equality[:1], problem.integer).least_objective(
-        problem.lower, problem.upper
-    )
+    propagator = Propagator(problem.rows[:1], problem.equality[:1], problem.integer)
+    return propagator.least_objective(problem.lower, problem.upper)
 
 
 def _quotient(product: Interval, divisor: Interval) -> Interval:

@@ -6,12 +6,9 @@ from fractions import Fraction
 SLIP = Fraction(1, 10**9)
 STEEP = 100  # a constraint with a larger slope would turn that slip into a miss, so it gets a smaller one
 
-FINEST_LATTICE = (
-    10**9
-)  # steps to the largest coefficient; a finer lattice is only the rounding of decimals to floating point
+FINEST_LATTICE = 10**9  # steps to the largest coefficient; a finer one is only the rounding of decimals
 LATTICE_SLIP = Fraction(1, 10**5)  # of a step: a side this close to the lattice was meant to be on it
 
 SAFETY = 1e-12  # relative widening of each derived bound, against rounding
-INTEGER_SLACK = 1e-6
 WORTHWHILE = 0.02  # of a variable's range: another round follows a round that gained this much
 HUGE = 1e100  # bounds that grow with each round, as in a contradiction, stop here and do not overflow

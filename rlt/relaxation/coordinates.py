@@ -56,9 +56,8 @@ class Coordinates:
         ]
         cones = problem.cones and replace(problem.cones, rows=self.forward(problem.cones.rows))
         images = self.images()
-        return replace(
-            problem, variables=variables, exact=[terms.substitute(r, images) for r in problem.exact], cones=cones
-        )
+        exact = [terms.substitute(row, images) for row in problem.exact]
+        return replace(problem, variables=variables, exact=exact, cones=cones)
 
 
 def conditioned(problem: Problem, batch: NDArray, *, centre: bool = True) -> Coordinates:

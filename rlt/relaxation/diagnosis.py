@@ -19,12 +19,8 @@ def explained(fact: Fact, conditioned: Conditioned, order: int, clock: Clock) ->
     if fact.status != Status.STALLED:
         return _why_unbounded(conditioned, order, clock) if fact.status == Status.UNBOUNDED else ""
     endless = [name for name, boxed in zip(problem.names, problem.box.two_sided[1:], strict=True) if not boxed]
-    advice = (
-        f"Give bounds to {listing(endless)}, or rescale the program"
-        if endless
-        else "Rescale the program, or narrow its bounds"
-    )
-    return f"{fact.reason or 'the solver failed'}, and no better bound can be proved. {advice}."
+    advice = f"Give bounds to {listing(endless)}" if endless else "Narrow the bounds"
+    return f"{fact.reason or 'the solver failed'}, and no better bound can be proved. {advice}, or rescale the program."
 
 
 def _why_unbounded(conditioned: Conditioned, order: int, clock: Clock) -> str:

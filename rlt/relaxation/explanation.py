@@ -36,9 +36,8 @@ class Explanation:
         yield from self._section("Lifted variables", stands_for, len(lifted))
         used = np.flatnonzero(milp.c)
         objective = self._sum(used, problem.sign * milp.c[used], problem.sign * milp.offset)
-        yield from self._section(
-            "Objective", iter([f"{'minimize' if problem.sign > 0 else 'maximize'} {objective}"]), 1
-        )
+        sense = "minimize" if problem.sign > 0 else "maximize"
+        yield from self._section("Objective", iter([f"{sense} {objective}"]), 1)
         for title, rows in self._kinds():
             yield from self._section(title, map(self._row, rows[: self.most].tolist()), len(rows))
         declared = np.flatnonzero(problem.box.bounded[1:] | problem.integer)

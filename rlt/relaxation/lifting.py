@@ -70,16 +70,10 @@ def lift(problem: Problem, selection: Selection, cuts: Polynomials | None = None
     lower[: len(error)] -= error
     upper[: len(error)] += error
     lifted = np.full(len(leaders) - variables, np.inf)
-    milp = Milp(
-        vstack([matrix[1:], bounds.matrix], format="csr") if len(rows) else bounds.matrix,
-        lower,
-        upper,
-        matrix[[0]].toarray()[0],
-        float(constant[0]),
-        np.r_[problem.lower, -lifted],
-        np.r_[problem.upper, lifted],
-        np.r_[problem.integer, np.zeros(len(lifted), bool)].astype(np.uint8),
-    )
+    A = vstack([matrix[1:], bounds.matrix], format="csr") if len(rows) else bounds.matrix
+    box = np.r_[problem.lower, -lifted], np.r_[problem.upper, lifted]
+    integrality = np.r_[problem.integer, np.zeros(len(lifted), bool)].astype(np.uint8)
+    milp = Milp(A, lower, upper, matrix[[0]].toarray()[0], float(constant[0]), *box, integrality)
     pair, place, cut = products.pair[kept[~is_cut]], products.place[kept[~is_cut]], kept[is_cut] - len(products.pair)
     origins = Origins(problem, selection, pair, place, cut, bounds.signature, bounds.starts)
     return Lifting(problem, selection, milp, Polynomials(table, columns), covered[leaders], origins)

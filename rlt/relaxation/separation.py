@@ -158,15 +158,13 @@ def _evened(cuts: csr_array, ranges: Interval) -> csr_array:
     row, moving = owners(cuts.indptr), cuts.indices > 0
     most = -least_terms(-cuts.data, (ranges[0][cuts.indices - 1], ranges[1][cuts.indices - 1]))
     small = moving & (EVEN * abs(cuts.data) < row_maxima(abs(cuts.data) * moving, cuts.indptr)[row]) & np.isfinite(most)
-    return csr_array(
-        (np.where(small, most + ROUNDING * abs(most), cuts.data), (row, cuts.indices * ~small)), cuts.shape
-    )
+    data = np.where(small, most + ROUNDING * abs(most), cuts.data)
+    return csr_array((data, (row, cuts.indices * ~small)), cuts.shape)
 
 
 def _stalled(values: list[float]) -> bool:
     if len(values) <= STALL_ROUNDS:
         return False
     start = max(values[0], values[-1] - max(abs(values[-1]), 1.0))
-    return values[-1] - values[-1 - STALL_ROUNDS] <= STALL * (values[-1] - start) and (
-        values[-1] > values[0] or len(values) > 4 * STALL_ROUNDS
-    )
+    has_moved = values[-1] > values[0] or len(values) > 4 * STALL_ROUNDS
+    return has_moved and values[-1] - values[-1 - STALL_ROUNDS] <= STALL * (values[-1] - start)

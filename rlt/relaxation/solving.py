@@ -13,7 +13,7 @@ from rlt.algebra import intervals
 from rlt.algebra.intervals import Interval
 from rlt.algebra.ragged import owners
 from rlt.algebra.rounding import exactly, is_short
-from rlt.algebra.terms import Extended, Terms
+from rlt.algebra.terms import Extended, Terms, size
 from rlt.model.milp import Milp
 from rlt.model.problem import Problem
 from rlt.model.propagation import Propagator
@@ -102,10 +102,7 @@ class Conditioned:
             yield scaling.undo(pulp_adapter.solve(scaling.apply(lp), solver, clock.left, 0))
         ranges = self.lifting.ranges(self.lifting.problem.lower, self.lifting.problem.upper, lifted=True)
         boxed = self.lifting.covered & np.isfinite(ranges[1] - ranges[0])
-        implied = (
-            np.fmax(np.where(boxed, ranges[0], -np.inf), lp.col_lower),
-            np.fmin(np.where(boxed, ranges[1], np.inf), lp.col_upper),
-        )
+        implied = intervals.meet((np.where(boxed, ranges[0], -np.inf), np.where(boxed, ranges[1], np.inf)), lp.box)
         yield from strategy.claims(lp, implied, lambda: evidence().ranges, clock, tick)
 
     def _narrowed(self, box: Interval, cutoff: float) -> Interval | None:
@@ -128,14 +125,13 @@ class Conditioned:
         It does where their ratios are powers of two, and rounding has made no two coefficients of the program alike.
         """
         columns, milp = self.lifting.columns, self.milp
-        distinct = {abs(value) for row in self.lifting.problem.exact for value in row.values()}
+        distinct = {size(value) for row in self.lifting.problem.exact for value in row.values()}
         mantissas = {value / Fraction(2) ** math.frexp(value)[1] for value in distinct}
         alike = (np.diff(sorted(map(float, mantissas))) < SAME_HASH).any()
         inexact = np.bincount(owners(columns.matrix.indptr), abs(np.frexp(columns.matrix.data)[0]) != 0.5, len(columns))
         merged = (columns.lengths() > 1) & (alike | (inexact > 0))
-        return np.where(merged & (milp.c != 0), np.inf, abs(milp.c)), np.where(
-            merged[milp.A.indices], np.inf, abs(milp.A.data)
-        )
+        costs = np.where(merged & (milp.c != 0), np.inf, abs(milp.c))
+        return costs, np.where(merged[milp.A.indices], np.inf, abs(milp.A.data))
 
     @cached_property
     def _twin(self) -> Twin:

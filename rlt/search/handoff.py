@@ -55,22 +55,16 @@ def _in_digits(problem: Reduced, chosen: NDArray) -> Reduced:
         limits.append({(): upper, (variable,): -1})
         count += len(digits)
     new = count - len(problem.names)
-    wider = replace(
-        problem,
-        lower=np.r_[problem.lower, np.zeros(new)],
-        upper=np.r_[problem.upper, np.ones(new)],
-        integer=np.r_[problem.integer, np.ones(new, bool)],
-        names=problem.names + [f"digit {k}" for k in range(new)],
-    )
+    lower, upper = np.r_[problem.lower, np.zeros(new)], np.r_[problem.upper, np.ones(new)]
+    names, integer = problem.names + [f"digit {k}" for k in range(new)], np.r_[problem.integer, np.ones(new, bool)]
+    wider = replace(problem, lower=lower, upper=upper, integer=integer, names=names)
     return wider.substituted(replacements, more=limits)
 
 
 def solve_as_milp(reduced: Reduced, heuristics: Heuristics, rigorous: bool, progress: Progress) -> Fact:
     """The solution is offered to the incumbent. Where the solver's word does not count, our own search takes over."""
     incumbent, problem, clock = heuristics.incumbent, reduced.problem(reduced.lower, reduced.upper), heuristics.clock
-    variables = [
-        replace(v, integer=whole) for v, whole in zip(problem.variables, reduced.integer.tolist(), strict=True)
-    ]
+    variables = [replace(v, integer=bool(whole)) for v, whole in zip(problem.variables, reduced.integer, strict=True)]
     problem, fact = replace(problem, variables=variables), Fact(Status.STALLED, -math.inf)
     coordinates = conditioned(problem, problem.rows.table.monomials)
     relaxation = Conditioned(problem, coordinates, lift(coordinates.apply(problem), choose_products(problem)), False)

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.intervals import finite_reach
+from rlt.algebra.intervals import meet
 from rlt.model import lattice
 from rlt.relaxation.solving import Conditioned, Progress
+from rlt.search import tuning
 from rlt.search.branching.brancher import Brancher
 from rlt.search.branching.tree import Examined, Node, Search
 from rlt.search.branching.tuning import FRACTIONAL
-from rlt.search.tuning import FEW_INTEGERS, FRUITLESS_NODES, OPEN_NODES, ROW_HOLDS, SMALL_NONZEROS, TRIAL_NODES
 from rlt.solvers import highs
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
@@ -30,9 +30,8 @@ def solve_relaxation(
     if problem.contradiction or not relaxation.milp.integrality.any():
         return relaxation.solve_lp(solver, clock, progress)
     equalities = [row for row, equal in zip(problem.exact, problem.equality, strict=True) if equal]
-    if not problem.box.two_sided[1:][problem.integer].all() and lattice.is_contradictory(
-        equalities, problem.integer, clock.is_running
-    ):
+    is_open = not problem.box.two_sided[1:][problem.integer].all()
+    if is_open and lattice.is_contradictory(equalities, problem.integer, clock.is_running):
         return Fact(Status.INFEASIBLE, math.inf)
     checked = CheckedSearch(relaxation, clock, gap, progress)
     if checked.handed and (fact := checked.by_solver(solver, rigorous, math.inf)):
@@ -50,7 +49,7 @@ class CheckedSearch:
         self.columns = np.flatnonzero(self.milp.integrality)
         self.unit, self.whole = relaxation.scaling.columns[self.columns], relaxation.scaling.apply(self.milp)
         problem = relaxation.problem
-        terms = abs(problem.rows[1:]).values(finite_reach(problem.lower, problem.upper))
+        terms = problem.rows[1:].sizes(problem.lower, problem.upper)
         distant = relaxation.coordinates.origin.any() or terms.max(initial=0) > WORD_LARGEST
         self.handed = word.in_range(self.whole, relaxation.scaling.ranges(self.evidence.ranges), bool(distant))
         self.value, self.y = math.inf, None
@@ -63,17 +62,13 @@ class CheckedSearch:
 
     @property
     def is_small(self) -> bool:
-        return self.milp.A.nnz <= SMALL_NONZEROS or (
-            len(self.columns) <= FEW_INTEGERS and self.milp.A.nnz <= SIMPLEX_NONZEROS
-        )
+        few = len(self.columns) <= tuning.FEW_INTEGERS
+        return self.milp.A.nnz <= (SIMPLEX_NONZEROS if few else tuning.SMALL_NONZEROS)
 
     @property
     def cutoff(self) -> float:
-        return (
-            self.value - max(self.gap * abs(self.value), min(self.gap, 1e-6) / max(self.relaxation.scaling.cost, 1))
-            if self.value < math.inf
-            else math.inf
-        )
+        least = min(self.gap, tuning.ABSOLUTE_GAP) / max(self.relaxation.scaling.cost, 1)
+        return self.value - max(self.gap * abs(self.value), least) if self.value < math.inf else math.inf
 
     def run(self, nodes: float) -> None:
         search = self.search
@@ -100,7 +95,7 @@ class CheckedSearch:
     def by_solver(self, solver: str, rigorous: bool, known: float) -> Fact | None:
         """None where the solver's word is not needed or not taken. `known` is the value of a feasible point."""
         if self.is_small and solver.lower() == "highs":
-            self.run(TRIAL_NODES)
+            self.run(tuning.TRIAL_NODES)
         elif self.search.bound == -math.inf:  # no word is taken on a MILP whose LP has no proved bound
             self.run(1)
         if self.search.is_over:
@@ -124,9 +119,9 @@ class CheckedSearch:
             self.progress(taken(claim if report else replace(claim, bound=-math.inf)))
 
         if solver.lower() == "highs":
-            gaps = {"mip_rel_gap": self.gap, "mip_abs_gap": min(self.gap, 1e-6) * min(scaling.cost, 1)}
+            gaps = {"mip_rel_gap": self.gap, "mip_abs_gap": min(self.gap, tuning.ABSOLUTE_GAP) * min(scaling.cost, 1)}
             endless = np.isinf(self.evidence.ranges[1] - self.evidence.ranges[0])[self.columns].any()
-            limits = {"fruitless": FRUITLESS_NODES, "mip_max_nodes": OPEN_NODES} if endless else {}
+            limits = {"fruitless": tuning.FRUITLESS_NODES, "mip_max_nodes": tuning.OPEN_NODES} if endless else {}
             for presolve in ("choose", "off"):  # presolve errs where few points are feasible
                 fact = taken(highs.solve(handed.milp, self.clock, tick, presolve=presolve, **gaps, **limits))
                 if fact.status != Status.INFEASIBLE or self.milp.A.nnz > SIMPLEX_NONZEROS:
@@ -150,7 +145,7 @@ class CheckedSearch:
         if fact.y is None:
             return Examined(node, final=fact.status == Status.UNBOUNDED)
         is_leaf = self._offer(fact.y) or (node.lower == node.upper).all()
-        if is_leaf and claims.is_close(node.bound, self.milp.c @ fact.y + self.milp.offset):
+        if is_leaf and claims.is_close(node.bound, self.milp.value(fact.y)):
             search.leftover.closed = min(search.leftover.closed, node.bound)
             return None
         return Examined(node, fact.y[self.columns] * self.unit, final=node.bound == -math.inf)
@@ -171,7 +166,7 @@ class CheckedSearch:
                 self._lp[0].watch(self.clock)
         solver, scaling = self._lp
         solver.set_bounds(self.columns, bounds[0][self.columns], bounds[1][self.columns])
-        evidence = replace(self.evidence, ranges=(np.maximum(ranges[0], bounds[0]), np.minimum(ranges[1], bounds[1])))
+        evidence = replace(self.evidence, ranges=meet(ranges, bounds))
         fact = claims.judge(scaling.undo(solver.solve(self.clock)), lp, evidence, self.clock, capped=True)
         if fact.status != Status.STALLED or fact.bound >= self.cutoff:
             return fact
@@ -186,13 +181,11 @@ class CheckedSearch:
             return False
         y[self.columns] = rounded
         after = whole.A @ y
-        if (
-            (after < np.minimum(whole.row_lower, before) - ROW_HOLDS)
-            | (after > np.maximum(whole.row_upper, before) + ROW_HOLDS)
-        ).any():
+        missed = np.maximum(np.minimum(whole.row_lower, before) - after, after - np.maximum(whole.row_upper, before))
+        if (missed > tuning.ROW_HOLDS).any():
             return False
         y /= self.relaxation.scaling.columns
-        if (value := float(self.milp.c @ y + self.milp.offset)) < self.value:
+        if (value := self.milp.value(y)) < self.value:
             self.value, self.y = value, y
         return True
 

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import vstack
 
 from rlt.relaxation.separation import CuttingPlanes, Separator
 from rlt.relaxation.solving import Conditioned, Progress
@@ -29,9 +28,7 @@ def solve_with_cones(
         return fact if fact.bound >= best.bound else replace(fact, bound=best.bound, checked=best.checked)
 
     for _ in range(MOST_CONE_ROUNDS):
-        best = with_best(
-            solve_relaxation(current, solver, clock, gap, rigorous, lambda fact: progress(with_best(fact)))
-        )
+        best = with_best(solve_relaxation(current, solver, clock, gap, rigorous, lambda new: progress(with_best(new))))
         if best.status != Status.OPTIMAL or best.y is None:
             break
         rows, names = separator.cuts(best.y, conic_only=True)
@@ -48,10 +45,5 @@ def solve_with_cones(
 
 def _with_cuts(relaxation: Conditioned, planes: CuttingPlanes) -> Conditioned:
     milp, rows = relaxation.lifting.milp, planes.rows
-    longer = replace(
-        milp,
-        A=vstack([milp.A, rows[:, 1:]], format="csr"),
-        row_lower=np.r_[milp.row_lower, -rows[:, [0]].toarray()[:, 0]],
-        row_upper=np.r_[milp.row_upper, np.full(rows.shape[0], np.inf)],
-    )
+    longer = milp.with_rows(rows[:, 1:], -rows[:, [0]].toarray()[:, 0], np.full(rows.shape[0], np.inf))
     return replace(relaxation, lifting=replace(relaxation.lifting, milp=longer))

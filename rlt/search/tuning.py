@@ -5,11 +5,12 @@ MOST_DIGIT_VALUES = 16  # of an integer that is written in binary digits
 # A MILP of few non-zeros or few integers is first searched for so many nodes, which often spares the solver's word.
 SMALL_NONZEROS, FEW_INTEGERS, TRIAL_NODES = 300, 8, 100
 FRUITLESS_NODES, OPEN_NODES = 20_000, 1_000_000  # with integers that lack bounds: without a solution, and in all
+ABSOLUTE_GAP = 1e-6  # ends a MILP whose optimum is about 0, where a relative gap cannot close
 ROW_HOLDS = 1e-6  # by how much a solution may miss a scaled row once its integers are rounded
 
-MOST_CONE_ROUNDS = 200
+MOST_CONE_ROUNDS = 200  # each is a whole MILP; the bound is valid wherever they stop
 CONE_HOLDS = 1e-5  # a cone that a MILP's solution misses by less than this holds: its own tolerance is 1e-6
-ROUNDS_AT_A_POINT = 40
+ROUNDS_AT_A_POINT = 40  # of LPs with the integers fixed, whose cuts spare rounds of the MILP
 
 ALONE = 3e5  # work done before workers are called on: a search shorter than their start does not need them
 

@@ -57,19 +57,16 @@ def _apart(problem: Reduced, endless: list[int]) -> set[int]:
 def _along(problem: Reduced, point: NDArray, moving: frozenset[int], clock: Clock) -> Iterator[Direction]:
     fixed = {j: terms.constant(exactly(value)) for j, value in enumerate(point) if j not in moving}
     rows = [terms.substitute(row, fixed) for row in problem.exact]
-    matrix, still = (
-        Polynomials.from_terms(rows, len(point)).matrix[:, 1:],
-        ~np.isin(np.arange(len(point)), list(moving)),
-    )
+    matrix = Polynomials.from_terms(rows, len(point)).matrix[:, 1:]
+    still = ~np.isin(np.arange(len(point)), list(moving))
     sides = np.zeros(len(rows) - 1), np.where(problem.equality[1:], 0, np.inf)
     bounds = np.where(still, 0, problem.lower), np.where(still, 0, problem.upper)
     lp = Milp(matrix[1:], *sides, matrix[[0]].toarray()[0], 0.0, *bounds, np.zeros(len(point), np.uint8))
     if (direction := rays.descent(lp, clock)) is not None:
         yield direction
         slopes = [sum(value * direction.get(m[0], 0) for m, value in row.items() if m) for row in rows]
-        if on := _mended(
-            rows, [k for k in range(1, len(rows)) if problem.equality[k] or slopes[k] <= 0], direction, clock
-        ):
+        level = [k for k in range(1, len(rows)) if problem.equality[k] or slopes[k] <= 0]
+        if on := _mended(rows, level, direction, clock):
             yield on
 
 

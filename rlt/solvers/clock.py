@@ -20,6 +20,10 @@ class Clock:
     interrupted: bool = False
     abandoned: bool = False  # the caller has its answer already, so the work must leave no trace
 
+    @classmethod
+    def until(cls, start: float, limit: float | None) -> "Clock":
+        return cls(math.inf if limit is None else start + non_negative("time_limit", limit))
+
     @property
     def left(self) -> float:
         return 0.0 if self.interrupted or self.abandoned else max(self.deadline - time.monotonic(), 0.0)
@@ -55,7 +59,7 @@ def non_negative(name: str, value: Any) -> float:
 @contextmanager
 def running(time_limit: float | None) -> Iterator[Clock]:
     """A clock that the first Ctrl-C stops. The second raises KeyboardInterrupt as usual."""
-    clock = Clock(math.inf if time_limit is None else time.monotonic() + non_negative("time_limit", time_limit))
+    clock = Clock.until(time.monotonic(), time_limit)
     previous = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(previous):
         yield clock

@@ -24,6 +24,5 @@ def solve(c: NDArray, A: csr_array, constant: NDArray, cones: Sequence[tuple[str
     settings.chordal_decomposition_merge_method = "none"  # the default fails on a graph with islands
     settings.chordal_decomposition_complete_dual = False
     listed = [CONES[kind](size) for kind, size in cones if size]
-    return np.array(
-        clarabel.DefaultSolver(csc_array((len(c), len(c))), c, csc_array(-A), constant, listed, settings).solve().x
-    )
+    solver = clarabel.DefaultSolver(csc_array((len(c), len(c))), c, csc_array(-A), constant, listed, settings)
+    return np.array(solver.solve().x)

@@ -48,9 +48,8 @@ class Highs:
         (rows, columns), A = milp.A.shape, milp.A
         shape = (columns, rows, A.nnz, ROWWISE, MINIMIZE, milp.offset)
         sides = (milp.c, milp.col_lower, milp.col_upper, milp.row_lower, milp.row_upper)
-        self._refused = (
-            self._highs.passModel(*shape, *sides, A.indptr, A.indices, A.data, milp.integrality).name == "kError"
-        )
+        status = self._highs.passModel(*shape, *sides, A.indptr, A.indices, A.data, milp.integrality)
+        self._refused = status.name == "kError"
         if basis is not None and not self._refused:
             self._highs.setBasis(basis)
         return self
@@ -129,13 +128,8 @@ class Highs:
         if model == Model.kUnknown and not integer and solution.value_valid and solution.dual_valid:
             info = highs.getInfo()
             optimal = max(info.max_primal_infeasibility, info.primal_dual_objective_error) <= NEARLY
-        status = (
-            Status.OPTIMAL
-            if optimal
-            else clock.status
-            if clock.expired or model == Model.kTimeLimit
-            else Status.STALLED
-        )
+        is_late = clock.expired or model == Model.kTimeLimit
+        status = Status.OPTIMAL if optimal else clock.status if is_late else Status.STALLED
         if integer:
             info, stopped = highs.getInfo(), model in (Model.kTimeLimit, Model.kInterrupt, Model.kSolutionLimit)
             has_bound = optimal or (stopped and info.mip_node_count >= 0 and info.mip_dual_bound < math.inf)

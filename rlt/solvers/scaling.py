@@ -25,6 +25,10 @@ def into_range(sizes: NDArray, limits: tuple[float, float]) -> NDArray:
     return 2.0 ** np.round(np.log2(np.clip(sizes, *limits) / sizes))
 
 
+def _means(group: NDArray, values: NDArray, groups: int) -> NDArray:
+    return np.bincount(group, values, groups) / np.maximum(np.bincount(group, None, groups), 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Scaling:
     rows: NDArray
@@ -52,15 +56,9 @@ class Scaling:
         kept = (sizes > 0) & (sizes < np.inf)
         row, column, logs, across = row[kept], column[kept], np.log2(sizes[kept]), np.zeros(width + 1)
         for _ in range(BALANCING_PASSES):
-            down = np.bincount(row, logs - across[column], height + 1) / np.maximum(
-                np.bincount(row, None, height + 1), 1
-            )
-            across = np.bincount(column, logs - down[row], width + 1) / np.maximum(
-                np.bincount(column, None, width + 1), 1
-            )
-        rows, columns = (
-            2.0 ** np.round(np.clip(logs, -300, 300)) for logs in (-down - across[-1], across - across[-1])
-        )
+            down = _means(row, logs - across[column], height + 1)
+            across = _means(column, logs - down[row], width + 1)
+        rows, columns = (2.0 ** np.round(part.clip(-300, 300)) for part in (-down - across[-1], across - across[-1]))
         return cls(rows[:-1], columns[:-1], rows[-1])
 
     def apply(self, milp: Milp) -> Milp:
@@ -84,6 +82,5 @@ class Scaling:
     def undo(self, claim: Claim) -> Claim:
         y = None if claim.y is None else claim.y / self.columns
         duals = None if claim.duals is None else claim.duals * self.rows / self.cost
-        return Claim(
-            claim.status, claim.bound / self.cost, y, duals, tuple(other / self.columns for other in claim.earlier)
-        )
+        earlier = tuple(other / self.columns for other in claim.earlier)
+        return Claim(claim.status, claim.bound / self.cost, y, duals, earlier)

@@ -13,26 +13,13 @@ from scipy.sparse import eye_array, hstack
 
 from rlt.algebra.intervals import Interval
 from rlt.model.milp import Milp
-from rlt.solvers import highs
+from rlt.solvers import highs, tuning
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.scaling import Scaling
-from rlt.solvers.tuning import (
-    BRIEF_NONZEROS,
-    CYCLING,
-    FIRST_ORDER_ITERATIONS,
-    RETRIED_NONZEROS,
-    SIMPLEX_NONZEROS,
-    VERTEX_NONZEROS,
-)
 
-TIGHT = {
-    "solver": "simplex",
-    "presolve": "off",
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-10,
-}
-INTERIOR = {"solver": "ipm", "presolve": "off", "ipm_iteration_limit": 300}
+TIGHT = {"presolve": "off", "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-10}
+INTERIOR = {"presolve": "off", "ipm_iteration_limit": 300}
 
 
 def claims(
@@ -40,34 +27,24 @@ def claims(
 ) -> Iterator[Claim]:
     """One answer after another. The rows imply the column bounds `implied`, and the program implies `ranges()`."""
 
-    def run(model: Milp, scaling: Scaling, **options: Any) -> Claim:
-        return scaling.undo(highs.solve(scaling.apply(model), clock, tick, **options))
+    def run(model: Milp, scaling: Scaling, solver: str = "simplex", /, **options: Any) -> Claim:
+        return scaling.undo(highs.solve(scaling.apply(model), clock, tick, solver=solver, **options))
 
     plain, size = Scaling.of(milp), milp.A.nnz
-    if size > VERTEX_NONZEROS and np.isfinite(implied).all():
-        boxed, method = (
-            replace(milp, col_lower=implied[0], col_upper=implied[1]),
-            "hipdlp" if size > BRIEF_NONZEROS else "pdlp",
-        )
-        yield run(
-            boxed, plain, solver=method, presolve="off", pdlp_iteration_limit=FIRST_ORDER_ITERATIONS, kkt_tolerance=1e-8
-        )
-        yield run(milp, plain, **INTERIOR, run_crossover="off", ipm_optimality_tolerance=1e-10)
-    yield (
-        run(milp, plain, solver="simplex")
-        if size <= SIMPLEX_NONZEROS
-        else run(milp, plain, **INTERIOR | {"presolve": "choose"})
-    )
-    limit: dict[str, Any] = {"simplex_iteration_limit": CYCLING * sum(milp.A.shape) + 1000}
+    if size > tuning.VERTEX_NONZEROS and np.isfinite(implied).all():
+        method = "hipdlp" if size > tuning.BRIEF_NONZEROS else "pdlp"
+        brief = {"pdlp_iteration_limit": tuning.FIRST_ORDER_ITERATIONS, "kkt_tolerance": 1e-8}
+        yield run(milp.within(implied), plain, method, presolve="off", **brief)
+        yield run(milp, plain, "ipm", **INTERIOR, run_crossover="off", ipm_optimality_tolerance=1e-10)
+    yield run(milp, plain, "simplex" if size <= tuning.SIMPLEX_NONZEROS else "ipm", ipm_iteration_limit=300)
+    limit: dict[str, Any] = {"simplex_iteration_limit": tuning.CYCLING * sum(milp.A.shape) + 1000}
     yield run(milp, plain, **TIGHT, **limit)
-    if size <= RETRIED_NONZEROS:
+    if size <= tuning.RETRIED_NONZEROS:
         by_ranges = Scaling.by_ranges(milp, box := ranges())
         yield run(milp, by_ranges, **TIGHT, **limit)
         yield run(milp, Scaling.balanced(milp), **TIGHT, **limit)
-        yield run(milp, plain, **INTERIOR, **limit)
-        yield run(
-            replace(milp, col_lower=box[0], col_upper=box[1]), by_ranges, solver="simplex", presolve="off", **limit
-        )
+        yield run(milp, plain, "ipm", **INTERIOR, **limit)
+        yield run(milp.within(box), by_ranges, presolve="off", **limit)
 
 
 def least_violation(milp: Milp, clock: Clock) -> Claim:

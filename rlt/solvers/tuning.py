@@ -4,7 +4,7 @@ NEARLY = 1e-6  # an LP solution that only just misses HiGHS's tolerances is kept
 
 # The largest coefficient is brought into this range and otherwise left alone, as is the meaning of a tolerance on it.
 ROW_RANGE, COST_RANGE = (2.0**-2, 2.0**12), (1.0, 2.0**20)
-BALANCING_PASSES = 8
+BALANCING_PASSES = 8  # geometric scaling has settled by then, to within a power of two
 
 SIMPLEX_NONZEROS = 5_000  # up to here the simplex is as fast as any
 VERTEX_NONZEROS = 50_000  # up to here a vertex, which is more often an exact point, is worth its time

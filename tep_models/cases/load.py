@@ -23,14 +23,8 @@ def load_case(
     if max_new is not None and max_new < 0:
         raise RLTError(f"max_new is {max_new}, and must be 0 or more.")
     case = _dispatched(_read(source), dispatch)
-    corridors = tuple(
-        replace(
-            c,
-            existing=0 if greenfield else c.existing,
-            max_new=max_new if c.max_new and max_new is not None else c.max_new,
-        )
-        for c in case.corridors
-    )
+    corridors = tuple(replace(c, existing=0) if greenfield else c for c in case.corridors)
+    corridors = tuple(replace(c, max_new=max_new) if c.max_new and max_new is not None else c for c in corridors)
     return replace(case, corridors=corridors, greenfield=greenfield)
 
 

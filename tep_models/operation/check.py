@@ -49,9 +49,8 @@ def assess(operator: Operator, built: Built, clock: Clock, start: State | None =
             feasible = False
     except KeyboardInterrupt:
         interrupted = True
-    violations, found = (
-        ((), (report.operating_point(), report.dc_lines())) if feasible else (tuple(report.violations()), (None, None))
-    )
+    violations = () if feasible else tuple(report.violations())
+    found = (report.operating_point(), report.dc_lines()) if feasible else (None, None)
     return Check(feasible, physics, case.cost_of(built), violations, report.loadings(), found[0], found[1], interrupted)
 
 

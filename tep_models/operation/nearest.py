@@ -26,9 +26,7 @@ class Operator:
 
     def __init__(self, case: Case, physics: Physics) -> None:
         self.case, self.physics, program = case, physics, power_flow(case, physics)
-        weights = {
-            f"{number} bus {bus.name}": weight for number, weight in WEIGHTS[physics].items() for bus in case.buses
-        }
+        weights = {f"{n} bus {bus.name}": weight for n, weight in WEIGHTS[physics].items() for bus in case.buses}
         self.engine, self._known = rlt.Feasibility(program, weights), {str(name) for name in program.variables}
         numbers = ("(34)", "(35)") if physics == "ac" else ("(7)", "")
         self._balances = [[f"{number} bus {bus.name}" for number in numbers] for bus in case.buses]
@@ -42,9 +40,8 @@ class Operator:
         best, noise = self.nearest(built, start), random.Random(0)
         for _ in range(RESTARTS * (self.physics == "ac")):
             if not best.feasible:
-                best = min(
-                    best, self.nearest(built, self._start(NOISE, noise)), key=lambda n: (not n.feasible, n.violation)
-                )
+                other = self.nearest(built, self._start(NOISE, noise))
+                best = other if other.feasible or other.violation < best.violation else best
         return best
 
     def bus_prices(self, nearest: Any) -> NDArray:
@@ -64,7 +61,7 @@ class Operator:
         return {name: count for name, count in in_service(self.case, built).items() if name in self._known}
 
     def _start(self, noise: float, source: random.Random) -> State:
-        state = {}
+        state: dict[str, float] = {}
         for bus in self.case.buses if self.physics == "ac" else ():
             voltage = cmath.rect((bus.v_min + bus.v_max) / 2 + source.gauss(0, noise), source.gauss(0, noise))
             state |= {f"w[{bus.name}]": voltage.real, f"x[{bus.name}]": voltage.imag}

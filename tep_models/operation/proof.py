@@ -16,9 +16,8 @@ def refuted_under_dc(case: Case, built: Built) -> bool:
     """With the plan built, NLDCS is a linear program."""
     grid = _as_built(case, built)
     widest = widest_angle(grid)  # bounds on the angles spare the proof its exact arithmetic
-    program = rlt.Program(
-        subject_to=dc_constraints(grid, circuits(grid, None)), bounds=dict.fromkeys(angles(grid), (-widest, widest))
-    )
+    bounds = dict.fromkeys(angles(grid), (-widest, widest))
+    program = rlt.Program(subject_to=dc_constraints(grid, circuits(grid, None)), bounds=bounds)
     return rlt.relax(program, order=1, products="support").solve().status == "infeasible"
 
 

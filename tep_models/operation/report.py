@@ -22,25 +22,16 @@ class Violation:
 class Report:
     def __init__(self, case: Case, physics: Physics, built: Built, state: State) -> None:
         self.case, self.ac, self.state = case, physics == "ac", state
-        polar = [
-            cmath.polar(complex(state[f"w[{bus.name}]"], state[f"x[{bus.name}]"]))
-            if self.ac
-            else (1.0, state.get(f"θ[{bus.name}]", 0.0))
-            for bus in case.buses
-        ]
+        polar = [self._polar(bus.name) for bus in case.buses]
         self.magnitudes, self.angles = [magnitude for magnitude, _ in polar], [angle for _, angle in polar]
-        self.injections = [
-            bus.shunt.conjugate() * size**2 for bus, size in zip(case.buses, self.magnitudes, strict=True)
-        ]
+        self.injections = [bus.shunt.conjugate() * self.magnitudes[i] ** 2 for i, bus in enumerate(case.buses)]
         self.flows: dict[int, float] = {}  # by corridor in service: what one circuit carries at its more loaded end
         v = [cmath.rect(*parts) for parts in polar]
         for position, (corridor, new) in enumerate(zip(case.corridors, built, strict=True)):
             if count := corridor.existing + new:
                 flow = corridor.susceptance * (self._across(corridor.i, corridor.j) - corridor.shift)
-                powers = [
-                    v[i] * (complex(gs, bs) * v[i] - complex(g, b) * v[j]).conjugate()
-                    for i, j, g, b, gs, bs in corridor.ends
-                ]
+                currents = [complex(e.gs, e.bs) * v[e.i] - complex(e.g, e.b) * v[e.j] for e in corridor.ends]
+                powers = [v[corridor.i] * currents[0].conjugate(), v[corridor.j] * currents[1].conjugate()]
                 powers = powers if self.ac else [flow, -flow]
                 self.injections[corridor.i] += count * powers[0]
                 self.injections[corridor.j] += count * powers[1]
@@ -56,15 +47,11 @@ class Report:
 
     def loadings(self) -> dict[str, float]:
         """The share of its rating that each corridor carries."""
-        return {
-            label: self.flows.get(k, 0.0) / self.case.corridors[k].capacity for k, label in enumerate(self.case.labels)
-        }
+        return {name: self.flows.get(k, 0) / self.case.corridors[k].capacity for k, name in enumerate(self.case.labels)}
 
     def operating_point(self) -> list[dict[str, Any]]:
         """Each bus's voltage and generation. Angles are measured from the first bus."""
-        generated = [
-            (power + bus.load) * self.case.base_mva for power, bus in zip(self.injections, self.case.buses, strict=True)
-        ]
+        generated = [(self.injections[i] + bus.load) * self.case.base_mva for i, bus in enumerate(self.case.buses)]
         return [
             {"bus": bus.name, "vm_pu": self.magnitudes[i], "va_deg": degrees(self._across(i, 0))}
             | {"pg_mw": generated[i].real, "qg_mvar": generated[i].imag if self.ac else 0.0}
@@ -81,6 +68,11 @@ class Report:
             for line, setting in zip(self.case.dc_lines, self._converters(), strict=True)
         ]
 
+    def _polar(self, bus: BusName) -> tuple[float, float]:
+        if self.ac:
+            return cmath.polar(complex(self.state[f"w[{bus}]"], self.state[f"x[{bus}]"]))
+        return 1.0, self.state.get(f"θ[{bus}]", 0.0)
+
     def _across(self, i: int, j: int) -> float:
         angle = self.angles[i] - self.angles[j]
         return cmath.phase(cmath.rect(1, angle)) if self.ac else angle
@@ -96,29 +88,13 @@ class Report:
         for bus, sent, (least, most), _ in buses:  # a bus that sends out more than it can is short
             yield "surplus generation", "unserved load", "MW", base, {"bus": bus.name}, sent.real, least.real, most.real
         for bus, sent, (least, most), _ in buses * self.ac:
-            yield (
-                "reactive surplus",
-                "reactive shortage",
-                "Mvar",
-                base,
-                {"bus": bus.name},
-                sent.imag,
-                least.imag,
-                most.imag,
-            )
+            limits = sent.imag, least.imag, most.imag
+            yield "reactive surplus", "reactive shortage", "Mvar", base, {"bus": bus.name}, *limits
         for bus, _, _, magnitude in buses * self.ac:
             yield "low voltage", "high voltage", "pu", 1.0, {"bus": bus.name}, magnitude, bus.v_min, bus.v_max
         corridors = [(case.corridors[k], {"corridor": case.labels[k]}, flow) for k, flow in self.flows.items()]
         for c, place, flow in corridors:
             yield "", "overload", unit, base, place, flow, 0, c.capacity
         for c, place, _ in corridors:
-            yield (
-                "angle limit",
-                "angle limit",
-                "deg",
-                degrees(1),
-                place,
-                self._across(c.i, c.j),
-                c.angle_min,
-                c.angle_max,
-            )
+            limits = self._across(c.i, c.j), c.angle_min, c.angle_max
+            yield "angle limit", "angle limit", "deg", degrees(1), place, *limits

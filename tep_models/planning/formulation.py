@@ -1,7 +1,6 @@
 """A model with its options: the MILP that the engine derives for it, and the plan that the MILP gives."""
 
 from dataclasses import dataclass, replace
-from math import inf
 
 import sympy as sp
 
@@ -78,12 +77,8 @@ class Formulation:
             time_limit=clock.left, progress=lambda bound, cost: clock.report(stage, max(0, bound), cost)
         )
         built = None if result.point is None else built_at(case, self._lines(case, exclusions), result.point)
-        return Outcome(
-            str(result.status),
-            inf if result.status == "infeasible" else max(0.0, result.bound),
-            built,
-            result.message * (result.status == "stalled"),
-        )
+        message = result.message if result.status == "stalled" else ""
+        return Outcome(str(result.status), max(0.0, result.bound), built, message)
 
     def _lines(self, case: Case, exclusions: Exclusions | None) -> list[Circuits]:
         return circuits(case, self.group, exclusions.binary if exclusions else ())

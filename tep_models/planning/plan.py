@@ -86,10 +86,8 @@ def plan(
     if built is not None and bound < inf:
         seconds = 0.0 if status == "interrupted" else max(LEAST_PROOF_SECONDS, clock.share(1, PROOF_SECONDS).left or 0)
         clock.report("checking the plan", bound, case.cost_of(built))
-        build, verdict = (
-            named(case, built),
-            assess(search.plans.operator, built, Clock.start(seconds), search.plans.state),
-        )
+        build = named(case, built)
+        verdict = assess(search.plans.operator, built, Clock.start(seconds), search.plans.state)
         status = "interrupted" if verdict.interrupted else status
         bound = min(bound, verdict.cost) if verdict.feasible else bound
     valid = formulation.limit.is_relaxation

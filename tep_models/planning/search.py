@@ -7,17 +7,11 @@ from math import ceil, gcd, inf, lcm
 from tep_models.cases.case import Built, Case
 from tep_models.operation import proof
 from tep_models.operation.clock import Clock
+from tep_models.planning import tuning
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation, Outcome
 from tep_models.planning.reinforce import Reinforcer
-from tep_models.planning.tuning import (
-    BOUND_SHARE,
-    EXCHANGE_SHARE,
-    FIRST_PLAN_SECONDS,
-    GAP,
-    NEAR_MISSES,
-    RELAXATION_SHARE,
-)
+from tep_models.planning.tuning import GAP
 
 
 class Search:
@@ -51,12 +45,12 @@ class Search:
         """From the relaxed plan to a good one that works. A nonlinear model starts from its linear, integer one."""
         if self.formulation.model.nonlinear:
             linear = replace(self.formulation, group=None, limit=replace(self.formulation.limit, circle=False))
-            self.relax(clock.share(RELAXATION_SHARE, FIRST_PLAN_SECONDS), linear)
+            self.relax(clock.share(tuning.RELAXATION_SHARE, tuning.FIRST_PLAN_SECONDS), linear)
         else:
-            self.relax(clock.share(RELAXATION_SHARE))
+            self.relax(clock.share(tuning.RELAXATION_SHARE))
         self._repair(None, clock)  # from nothing too, since a relaxed plan can mislead
         self._repair(self.relaxed, clock)
-        self.plans.improve(self.bound, clock.share(EXCHANGE_SHARE))
+        self.plans.improve(self.bound, clock.share(tuning.EXCHANGE_SHARE))
 
     def close_gap(self, clock: Clock) -> None:
         """Ask the MILP for a plan cheaper than the best, try that plan, exclude it, and ask again.
@@ -65,14 +59,14 @@ class Search:
         """
         formulation, exclusions = self.formulation.closing(), Exclusions()
         if formulation.model.physics == "ac" and not self.closed:
-            near_misses = self.plans.near_misses()[:NEAR_MISSES]
+            near_misses = self.plans.near_misses()[: tuning.NEAR_MISSES]
             exclusions.plans += [built for built in near_misses if self._refuted(built, exclusions, clock)]
         doubted: list[Built] = []
         others = self.bound  # the bound on the plans that are not excluded
         while others < self.plans.cost * (1 - GAP) and not clock.expired:
             ceiling = min([self.plans.cost, *map(self.case.cost_of, doubted)])
             exclusions.most = self.plans.cost - self._cost_step / 2
-            share = self._showing(clock.share(BOUND_SHARE), ceiling)
+            share = self._showing(clock.share(tuning.BOUND_SHARE), ceiling)
             outcome = formulation.solve(exclusions.affordable(self.case), share, exclusions)
             others = max(others, self._rounded_up(outcome.bound))
             self._take(outcome, ceiling)

@@ -36,6 +36,5 @@ def power_flow(case: Case, physics: Physics) -> rlt.Program:
 def in_service(case: Case, built: Built) -> dict[str, int]:
     """The values of those symbols under a plan."""
     counts = {label: c.existing + new for c, label, new in zip(case.corridors, case.labels, built, strict=True)}
-    return {f"n[{label}]": n for label, n in counts.items()} | {
-        f"on[{label}]": min(n, 1) for label, n in counts.items()
-    }
+    switches = {f"on[{label}]": min(n, 1) for label, n in counts.items()}
+    return {f"n[{label}]": n for label, n in counts.items()} | switches

@@ -64,9 +64,7 @@ def check(certificate: Certificate, given: Model, budget: Budget) -> int:
             raise Invalid(f"node {number}: {fault}") from None
         if node.split is not None:
             waiting += [(half, residue) for half in reversed(model.halves(box, *node.split))]
-        elif is_empty(box) or (
-            residue is not None and model.rounded_up(residue.bound(box, budget)) >= certificate.bound
-        ):
+        elif is_empty(box) or (residue and model.rounded_up(residue.bound(box, budget)) >= certificate.bound):
             leaves += 1
         else:
             raise Invalid(f"node {number} is a leaf that does not prove what the certificate states")
@@ -86,11 +84,8 @@ def residue_of(proof: Proof, model: Model, box: Box, budget: Budget) -> Residue:
             raise Invalid(f"product {number} has a factor of unknown sign and no equality among its factors")
     target = factors.moved(model.objective if proof.of_objective else {}, model.sign)
     taken = exact.sum_of_products(products, factors.value, budget)
-    binaries = {
-        j
-        for j, (low, high) in enumerate(box)
-        if model.variables[j].integer and j not in proof.frame and low >= 0 and high <= 1
-    }
+    unmoved = (j for j, variable in enumerate(model.variables) if variable.integer and j not in proof.frame)
+    binaries = {j for j in unmoved if box[j][0] >= 0 and box[j][1] <= 1}
     polynomial = exact.total([target, taken], budget).reduced(binaries)
     if model.is_rational:
         return Residue(polynomial, proof.of_objective, proof.frame)
@@ -99,11 +94,8 @@ def residue_of(proof: Proof, model: Model, box: Box, budget: Budget) -> Residue:
     def sizes(size: Callable[[int], Polynomial]) -> Polynomial:
         return exact.sum_of_products([(some, max(value, -value)) for some, value in products], cache(size), budget)
 
-    doubts = [
-        sizes(factors.size),
-        -sizes(lambda k: abs(factors.value(k))),
-        factors.doubt(model.doubt if proof.of_objective else {}),
-    ]
+    own = factors.doubt(model.doubt if proof.of_objective else {})
+    doubts = [sizes(factors.size), -sizes(lambda k: abs(factors.value(k))), own]
     return Residue(polynomial, proof.of_objective, proof.frame, exact.total(doubts, budget))
 
 

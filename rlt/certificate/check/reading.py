@@ -9,17 +9,7 @@ from typing import Any
 
 from rlt.certificate.check.exact import Extended, Monomial, Rational
 from rlt.certificate.check.model import Constraint, Model, Variable
-from rlt.certificate.check.proof import (
-    FORMAT,
-    INFEASIBLE,
-    MAX_DIGITS,
-    VERSION,
-    Certificate,
-    Factor,
-    Node,
-    Product,
-    Proof,
-)
+from rlt.certificate.check.proof import FORMAT, INFEASIBLE, MAX_DIGITS, VERSION, Certificate, Factor, Node, Proof
 
 MAX_FACTORS = 200  # of one product or monomial: twice the highest degree that a model may have
 MAX_DEGREE = 400  # of one product, with the degrees of its squares counted
@@ -93,7 +83,7 @@ def _proof(value: Any, model: Model) -> Proof:
     weighted = [_weighted(product, len(factors)) for product in _typed(products, list)]
     if any(sum(degrees[k] for k in numbers) > MAX_DEGREE for numbers, _ in weighted):
         raise Unreadable(f"a product's degree is above the limit of {MAX_DEGREE}")
-    found: list[Product] = [(tuple(factors[k] for k in numbers), multiplier) for numbers, multiplier in weighted]
+    found = [(tuple(factors[k] for k in numbers), multiplier) for numbers, multiplier in weighted]
     return Proof(target == "objective", found, frame)
 
 

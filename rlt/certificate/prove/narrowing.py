@@ -7,9 +7,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.rounding import above, below
+from rlt.algebra.rounding import below, outwards
 from rlt.certificate.check.exact import Budget, Extended
-from rlt.certificate.check.model import Box
 from rlt.certificate.check.proof import Proof
 from rlt.certificate.prove.factors import engine_factors
 from rlt.certificate.prove.tree import Checked, Leaf, Tree, Trim
@@ -32,7 +31,7 @@ class Narrower:
         if self.problem.contradiction and self._refute(leaf, cutoff, Clock()):
             return None
         for _ in range(rounds):
-            before, box = leaf, float_box(leaf.box)
+            before, box = leaf, outwards(leaf.box)
             narrower = self.propagator.tighten(*box, below(cutoff), rounds=1)
             if narrower is None:
                 return None if self._refute(leaf, cutoff, clock) else leaf
@@ -68,10 +67,6 @@ class Narrower:
             proofs = [Proof(False, [((self.factors[row],), sign)]) for sign in signs] if row else [Proof(True)]
             self._proofs[row] = [Checked.of(proof, self.tree.model, self.tree.model.box) for proof in proofs]
         return self._proofs[row]
-
-
-def float_box(box: Box) -> tuple[NDArray, NDArray]:
-    return np.array([below(low) for low, _ in box]), np.array([above(high) for _, high in box])
 
 
 def trims(box: tuple[NDArray, NDArray], narrower: tuple[NDArray, NDArray], integer: NDArray) -> Iterator[Trim]:

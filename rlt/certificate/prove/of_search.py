@@ -59,18 +59,15 @@ def certified(
         verdict = concluded(incumbent, below(proved), search.nodes, clock, names)
         if clock.abandoned:
             return verdict, ""
-        bound = tree.write(
-            path, min(proved, rational(incumbent.objective)) if incumbent.objective < math.inf else proved
-        )
+        attained = rational(incumbent.objective) if incumbent.objective < math.inf else math.inf
+        bound = tree.write(path, min(proved, attained))
     except TooCostly:
         return scouted, not_written(TOO_COSTLY)
     if bound > -math.inf:
         return replace(verdict, bound=below(bound)), written(path, tree.model, bound)
     reason = _without_bounds(names) if names else "the search proved no bound"
-    return scouted if scouted.status in (
-        Status.OPTIMAL,
-        Status.INFEASIBLE,
-    ) and scouted.checked else verdict, not_written(reason)
+    is_settled = scouted.checked and scouted.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    return scouted if is_settled else verdict, not_written(reason)
 
 
 def _without_bounds(names: Sequence[str]) -> str:

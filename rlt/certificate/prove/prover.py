@@ -108,9 +108,8 @@ class Prover:
         if checked is None or not 0 < (room := self._aim - below(checked.bound)) < math.inf:
             return leaf
         residue, integer = checked.residue.polynomial, self.shifted.problem.integer
-        reach = (
-            room * scale / np.array([residue.numerators.get((j,), 0) / residue.denominator for j in range(len(scale))])
-        )
+        slopes = np.array([residue.numerators.get((j,), 0) / residue.denominator for j in range(len(scale))])
+        reach = room * scale / slopes
         low, high = np.where(reach < 0, box[1] + reach, -np.inf), np.where(reach > 0, box[0] + reach, np.inf)
         narrower = np.where(integer, np.ceil(low), low), np.where(integer, np.floor(high), high)
         ends = [(j, upper, self.shifted.origin[j] + at) for j, upper, at in trims(box, narrower, integer)]
@@ -122,10 +121,8 @@ class Prover:
         self._cutoff: Extended = math.inf
         self._aim = math.inf
         if incumbent.objective < math.inf:
-            self._cutoff, self._aim = (
-                exactly(incumbent.cutoff),
-                (1 - SPARE) * incumbent.cutoff + SPARE * incumbent.objective,
-            )
+            self._cutoff = exactly(incumbent.cutoff)
+            self._aim = (1 - SPARE) * incumbent.cutoff + SPARE * incumbent.objective
         if incumbent.objective < math.inf and model.spacing:
             last = model.rounded_up(self._cutoff) - model.spacing  # any bound above this rounds up to the cutoff
             self._cutoff = min(self._cutoff, last + model.spacing * Fraction(SPARE))

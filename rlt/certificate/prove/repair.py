@@ -36,9 +36,8 @@ def mended(proof: Proof, model: Model, box: Box, clock: Clock) -> Checked:
         rows.append(residue(Proof(False, [(factors, 1)])))
     every = [factors for factors, _ in proof.products]
     weights, target = [multiplier for _, multiplier in proof.products], residue(Proof(proof.of_objective))
-    if (
-        found := elimination.mended(target, rows, weights, list(map(is_zero, every)), is_endless, clock.is_running)
-    ) is None:
+    found = elimination.mended(target, rows, weights, list(map(is_zero, every)), is_endless, clock.is_running)
+    if found is None:
         return checked
     products = list(filter(is_allowed, zip(every, found, strict=True)))
     return Checked.of(replace(proof, products=products), model, box, clock.deadline)

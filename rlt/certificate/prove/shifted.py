@@ -8,10 +8,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.rounding import exactly
+from rlt.algebra.rounding import exactly, outwards
 from rlt.certificate.check.exact import quotient
 from rlt.certificate.check.model import Box
-from rlt.certificate.prove.narrowing import float_box
 from rlt.model.problem import Problem
 from rlt.relaxation.coordinates import Coordinates, conditioned
 from rlt.search.presolve.reduced import Reduced
@@ -24,12 +23,11 @@ class Shifted:
         origin = np.where(problem.integer, np.round(origin) * (problem.upper - problem.lower > 1), origin)
         coordinates = Coordinates(origin, ones)
         self.origin = list(map(exactly, origin))
-        self.problem = replace(
-            Reduced.of(coordinates.apply(problem)), integer=problem.integer, recovery=coordinates.recovery()
-        )
+        moved = Reduced.of(coordinates.apply(problem))
+        self.problem = replace(moved, integer=problem.integer, recovery=coordinates.recovery())
 
     def floats(self, box: Box) -> tuple[NDArray, NDArray]:
         if any(self.origin):
             ends = zip(box, self.origin, strict=True)
             box = tuple((quotient(low, origin, 1), quotient(high, origin, 1)) for (low, high), origin in ends)
-        return float_box(box)
+        return outwards(box)

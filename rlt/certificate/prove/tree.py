@@ -85,11 +85,8 @@ class Tree:
             bound = residue.bound(self.model.halves(leaf.box, variable, at)[upper], Budget(inf))
             if bound >= cutoff and leaf.is_open:
                 if not step.lends:
-                    step.bound, step.proof, step.lends = (
-                        residue.bound(leaf.box, Budget(inf)),
-                        writing.proof_text(proof),
-                        True,
-                    )
+                    step.bound = residue.bound(leaf.box, Budget(inf))
+                    step.proof, step.lends = writing.proof_text(proof), True
                 halves = self.split(leaf, variable, at)
                 halves[upper].step.bound, leaf = max(bound, halves[upper].step.bound), halves[not upper]
         return leaf

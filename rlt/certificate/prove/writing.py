@@ -41,14 +41,9 @@ def proof_text(proof: Proof) -> str:
         [spelled(multiplier), *(number.setdefault(factor, len(number)) for factor in factors)]
         for factors, multiplier in proof.products
     ]
-    return _json(
-        {
-            "target": "objective" if proof.of_objective else "zero",
-            "frame": [[variable, *map(spelled, move)] for variable, move in proof.frame.items()],
-            "factors": list(map(_factor, number)),
-            "products": products,
-        }
-    )
+    frame = [[variable, *map(spelled, move)] for variable, move in proof.frame.items()]
+    target = "objective" if proof.of_objective else "zero"
+    return _json({"target": target, "frame": frame, "factors": list(map(_factor, number)), "products": products})
 
 
 def _document(model: Model, bound: Extended, nodes: Iterable[TextNode]) -> Iterator[str]:

@@ -44,12 +44,8 @@ class LinearModel:
             )
         if ((sides := np.maximum(_sizes(milp.row_lower), _sizes(milp.row_upper))) >= INFINITE_BOUND).any():
             unit = np.where(sides >= INFINITE_BOUND, 2.0 ** (60 - np.frexp(sides)[1].clip(60)), 1.0)
-            milp = replace(
-                milp,
-                A=(sparse.diags_array(unit) @ milp.A).tocsr(),
-                row_lower=milp.row_lower * unit,
-                row_upper=milp.row_upper * unit,
-            )
+            scaled = (sparse.diags_array(unit) @ milp.A).tocsr()
+            milp = replace(milp, A=scaled, row_lower=milp.row_lower * unit, row_upper=milp.row_upper * unit)
         rows = [*rows, *(f"{columns[column]}_{'upper' if high[column] else 'lower'}" for column in moved.tolist())]
         return cls(milp, list(columns), rows, np.append(origins, np.full(moved.size, -1)))
 

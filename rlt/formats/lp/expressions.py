@@ -3,17 +3,9 @@
 import re
 
 from rlt.algebra.terms import MAX_DEGREE, Monomial, Number, Terms, add_term
+from rlt.formats.common import lp_tokens
 from rlt.formats.common.columns import Column, Columns
-from rlt.formats.common.lp_tokens import (
-    COMPARISONS,
-    FIRST_WORDS,
-    FUNCTION,
-    SIGNS,
-    SUPERSCRIPT,
-    Tokens,
-    is_name,
-    is_number,
-)
+from rlt.formats.common.lp_tokens import COMPARISONS, SIGNS, Tokens, is_name, is_number
 from rlt.formats.common.numerals import INFINITIES, Side, divide, number, side
 from rlt.formats.common.source import Malformed, Source, not_polynomial, quoted
 
@@ -77,9 +69,9 @@ class Expressions(Tokens):
             raise Malformed(f"{quoted(name)}: this format has no parentheses or functions. Write a sum of monomials")
         if name[-1] in ",;":
             raise Malformed(f"{quoted(name)}: this format separates by spaces. Remove the {quoted(name[-1])}")
-        if SUPERSCRIPT.search(name):
+        if lp_tokens.SUPERSCRIPT.search(name):
             raise Malformed(f"{quoted(name)}: write a power with ^, as in x^2")
-        if formula := FUNCTION.fullmatch(name) or _QUOTIENT.fullmatch(name):
+        if formula := lp_tokens.FUNCTION.fullmatch(name) or _QUOTIENT.fullmatch(name):
             self.formulas.append((name, formula[1], self.line))
         return name
 
@@ -97,7 +89,7 @@ class Expressions(Tokens):
         word = self.words[self.position]
         if word not in self.columns and not is_name(word):
             return False
-        if word.lower() in FIRST_WORDS and self.starts_line() and self.at_heading():
+        if word.lower() in lp_tokens.FIRST_WORDS and self.starts_line() and self.at_heading():
             return False
         return self.words[self.position + 1] != ":"
 

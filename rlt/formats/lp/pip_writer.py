@@ -63,12 +63,8 @@ def _rows(constraint: Constraint) -> Iterator[tuple[str, Terms, str]]:
     largest = max(size(side - constant) for side in (lower, upper, constant) if side is not None)
     if largest >= INFINITE_BOUND / 2:  # readers would take that side for none
         unit = Fraction(1, 10 ** (len(str(int(largest))) - 15))
-        terms, constant, lower, upper = (
-            scale(terms, unit),
-            constant * unit,
-            lower and lower * unit,
-            upper and upper * unit,
-        )
+        terms, constant = scale(terms, unit), constant * unit
+        lower, upper = lower and lower * unit, upper and upper * unit
     if lower is not None:
         yield name, terms, f"{'=' if lower == upper else '>='} {_decimal(lower - constant)}"
     if upper is not None and lower != upper:

@@ -38,9 +38,8 @@ def read_pyomo(model: Any) -> tuple[Statement, list[Any]]:
             lower, body, upper = _parts(row)
             constraints.append(Constraint(row.name, reader.terms(body), *_interval(lower, upper, _any_size)))
     variables = list(map(_variable, distinct(variable.name for variable in reader.variables), reader.variables))
-    return Statement(
-        variables, sense, objective, constraints, "" if model.name == "unknown" else model.name
-    ), reader.variables
+    name = "" if model.name == "unknown" else model.name
+    return Statement(variables, sense, objective, constraints, name), reader.variables
 
 
 def _check_components(model: Any) -> None:
@@ -81,9 +80,8 @@ def _variable(name: str, variable: Any) -> Variable:
 def _interval(lower: Any, upper: Any, read: Callable[[str], Side] = side) -> Interval:
     from rlt.formats.pyomo.expressions import numeral
 
-    return sides(
-        -math.inf if lower is None else read(numeral(lower)), math.inf if upper is None else read(numeral(upper))
-    )
+    low = -math.inf if lower is None else read(numeral(lower))
+    return sides(low, math.inf if upper is None else read(numeral(upper)))
 
 
 def _any_size(text: str) -> Side:

@@ -15,16 +15,8 @@ from rlt.errors import RLTError
 from rlt.model.between import Between
 from rlt.model.bounds import gather_bounds
 from rlt.model.statement import INFINITE_BOUND, Constraint, Sense, Statement, Variable
-from rlt.model.symbolic.expressions import (
-    Expander,
-    Unreadable,
-    exact,
-    is_variable,
-    name_of,
-    quote,
-    scalar,
-    variables_in,
-)
+from rlt.model.symbolic import expressions
+from rlt.model.symbolic.expressions import Expander, Unreadable, exact, is_variable, quote, scalar, variables_in
 from rlt.model.symbolic.norms import Norms
 
 
@@ -133,7 +125,7 @@ def _is_open(side: Any, infinity: float) -> bool:
 
 
 def _variable(symbol: Any, bounds: Any, integer: bool, binary: bool, notes: list[str]) -> Variable:
-    name = name_of(symbol)
+    name = expressions.name_of(symbol)
     with _place(f"the bounds of {name}"):
         try:
             lower, upper = (None, None) if bounds is None else map(scalar, bounds)

@@ -13,12 +13,8 @@ def expressions(polynomials: Polynomials, variables: Iterable[Any], statement: S
     symbols = list(variables)
 
     def expression(terms: dict[tuple[int, ...], Any]) -> Any:
-        return sp.Add(
-            *(
-                sp.Mul(int(value) if value == int(value) else value, *(symbols[variable] for variable in monomial))
-                for monomial, value in terms.items()
-            )
-        )
+        plain = {monomial: int(value) if value == int(value) else value for monomial, value in terms.items()}
+        return sp.Add(*(sp.Mul(value, *(symbols[v] for v in monomial)) for monomial, value in plain.items()))
 
     symbols.extend([sp.Abs(expression(inner)) for inner in statement.absolute_values.values()])
     return [expression(polynomials.terms(row)) for row in range(len(polynomials))]

@@ -9,7 +9,6 @@ import numpy as np
 from rlt.algebra.ragged import owners, row_maxima
 from rlt.algebra.rounding import ROUNDING
 from rlt.algebra.rows import Rows
-from rlt.relaxation.cuts.tuning import VIOLATED
 
 
 def normalised(cuts: Rows) -> Rows:

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import monomials
-from rlt.algebra.intervals import finite_reach
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners, spread
@@ -42,9 +41,8 @@ class Conditions:
         whole = np.bincount(owners(self.starts), usable, len(sizes)) == sizes
         kept = np.flatnonzero(whole).tolist()
         rows = np.repeat(whole, sizes)
-        return Conditions(
-            [self.kinds[k] for k in kept], [self.names[k] for k in kept], self.rows[rows], self.sizes[rows]
-        )
+        kinds, names = [self.kinds[k] for k in kept], [self.names[k] for k in kept]
+        return Conditions(kinds, names, self.rows[rows], self.sizes[rows])
 
     def within(self, table: MonomialTable) -> "Conditions":
         return self.where(abs(self.rows.matrix) @ (table.find(self.rows.table.monomials) < 0) == 0)
@@ -63,7 +61,7 @@ def conditions(problem: Problem) -> Conditions:
         names = [problem.names[v - 1] for v in np.unique(forms.monomials()).tolist() if v]
         found.append((kind, f"sum of squares in {listing(names)}", forms))
     rows = Polynomials.stack([rows[:0], *(part for _, _, part in found)])
-    sizes = abs(rows).values(finite_reach(problem.lower, problem.upper))
+    sizes = rows.sizes(problem.lower, problem.upper)
     return Conditions([kind for kind, _, _ in found], [name for _, name, _ in found], rows, sizes)
 
 
@@ -86,15 +84,10 @@ def with_products(plain: Conditions, problem: Problem, table: MonomialTable) -> 
     condition, factor = np.array(pairs, int).reshape(-1, 2).T
     owner, row = spread(starts[condition], np.diff(starts)[condition])
     products = plain.rows.times(row, factors, factor[owner], problem.binary)
-    return Conditions(
-        kinds + [kinds[k] for k, _ in pairs],
-        plain.names + [f"{plain.names[k]} times {names[f]}" for k, f in pairs],
-        Polynomials.stack([plain.rows, products]),
-        np.r_[
-            plain.sizes,
-            plain.sizes[row] * abs(factors).values(finite_reach(problem.lower, problem.upper))[factor[owner]],
-        ],
-    ).within(table)
+    sizes = np.r_[plain.sizes, plain.sizes[row] * factors.sizes(problem.lower, problem.upper)[factor[owner]]]
+    names = plain.names + [f"{plain.names[k]} times {names[f]}" for k, f in pairs]
+    rows = Polynomials.stack([plain.rows, products])
+    return Conditions(kinds + [kinds[k] for k, _ in pairs], names, rows, sizes).within(table)
 
 
 def _linear_factors(problem: Problem) -> tuple[Polynomials, list[str]]:

@@ -19,9 +19,8 @@ def until_bounded(
     """The last answer of `solve`. `cut` adds what a solution violates, and says whether there was anything."""
     (lower, upper), reach, every = box, FIRST_REACH, np.arange(len(box[0]))
     while (fact := solve()).endless and reach <= LAST_REACH and (rounds := rounds - 1) >= 0 and not clock.expired:
-        highs.set_bounds(
-            every, np.maximum(lower, np.minimum(upper, 0) - reach), np.minimum(upper, np.maximum(lower, 0) + reach)
-        )
+        nearest = np.clip(0, lower, upper)
+        highs.set_bounds(every, np.maximum(lower, nearest - reach), np.minimum(upper, nearest + reach))
         highs.set(objective_bound=math.inf)
         y = highs.solve(clock).y
         highs.set_bounds(every, lower, upper)

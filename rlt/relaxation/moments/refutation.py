@@ -27,9 +27,8 @@ def refute(statement: Statement, fixed: dict[int, Terms], clock: Clock) -> tuple
     basis = np.union1d(0, rows.table.monomials[count + 1 :]).astype(int)
     if clock.expired or not len(rows) or len(basis) > LARGEST_GRAM:
         return None
-    found = _best_weights(
-        rows, basis, [("non-negative", len(sides)), *(("second-order", len(cone)) for cone in cones)], clock
-    )
+    kinds = [("non-negative", len(sides)), *(("second-order", len(cone)) for cone in cones)]
+    found = _best_weights(rows, basis, kinds, clock)
     weights = np.r_[np.maximum(found[: len(sides)], 0), found[len(sides) : -1]]
     for start, end in pairwise(starts):
         weights[start] = max(weights[start], np.linalg.norm(weights[start + 1 : end]) * (1 + 1e-14))
@@ -50,9 +49,8 @@ def _conditions(statement: Statement, fixed: dict[int, Terms]) -> tuple[list[Ter
         if side is not None and terms.degree(body) <= 2
     ]
     cones = ([terms.substitute(row, fixed) for row in (cone.radius, *cone.parts)] for cone in statement.cones)
-    return [row for row in sides if any(row) or row.get((), 0) < 0], [
-        c for c in cones if 0 < max(map(terms.degree, c)) <= 2
-    ]
+    useful = [row for row in sides if any(row) or row.get((), 0) < 0]
+    return useful, [cone for cone in cones if 0 < max(map(terms.degree, cone)) <= 2]
 
 
 def _best_weights(rows: Polynomials, basis: NDArray, cones: list[tuple[str, int]], clock: Clock) -> NDArray:

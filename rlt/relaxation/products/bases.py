@@ -127,9 +127,8 @@ class _Pairing:
     def _candidates(self, bases: Bases, rows: NDArray, lead: NDArray) -> Iterator[tuple[NDArray, NDArray]]:
         if self.scope.graph is None:
             if not self.problem.binary.any() and self.scope.support is None:  # degrees add, so most bases are full
-                room = max(self.scope.dense_degree, self.scope.clique_degree) - self.degrees[self.usable].min(
-                    initial=100
-                )
+                widest = max(self.scope.dense_degree, self.scope.clique_degree)
+                room = widest - self.degrees[self.usable].min(initial=100)
                 rows = rows[bases.polynomials.degrees()[rows] <= room]
             starts = np.searchsorted(self.usable, bases.factors[rows, -1])
             for part in chunks(len(self.usable) - starts, CHUNK):
@@ -178,9 +177,8 @@ class _Pairing:
         rows = np.flatnonzero((self.degrees[bases.factors] > 1).any(axis=1))
         base, place = self._binaries(bases.polynomials[rows], 2).nonzero()
         base, factor = np.repeat(rows[base], 2), len(self.problem.exact) + (2 * place[:, None] + [0, 1]).ravel()
-        wanted = (factor > bases.factors[base, -1]) & ~(
-            bases.equality[base] & ((factor - len(self.problem.exact)) % 2 == 1)
-        )
+        is_complement = (factor - len(self.problem.exact)) % 2 == 1
+        wanted = (factor > bases.factors[base, -1]) & ~(bases.equality[base] & is_complement)
         pairs = np.array([base, factor], int)[:, wanted]
         self._charge(bases, pairs)
         return pairs

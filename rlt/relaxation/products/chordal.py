@@ -18,11 +18,7 @@ def clique_graph(problem: Problem, support: Support, limit: float, *, minimal: b
     Budget(limit).spend(float(np.diff(constraints.indptr).max(initial=0)) ** 2)
     groups = vstack([support.groups(), constraints], format="csr")
     neighbours = Graph(groups).neighbours
-    adjacency = {
-        variable: set(neighbours.indices[neighbours.indptr[variable] : neighbours.indptr[variable + 1]].tolist())
-        - {variable}
-        for variable in range(1, neighbours.shape[0])
-    }
+    adjacency = {v: set(row) - {v} for v, row in enumerate(neighbours.tolil().rows) if v}
     added = np.array(list(_minimal_fill(adjacency, limit) if minimal else _fill(adjacency, limit)), int).ravel()
     fill = csr_array(
         (np.ones(len(added), bool), added, np.arange(0, len(added) + 1, 2)), (len(added) // 2, groups.shape[1])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array
 
 from rlt.algebra import monomials
 from rlt.algebra.bernstein import bound_products
@@ -35,12 +35,8 @@ def multipliers(problem: Problem, selection: Selection) -> ConstraintProducts:
     table = MonomialTable.of_divisors(selection.multiplier[bounded], variables)
     formed = bound_products(selection.multiplier[bounded], problem.box, table, np.arange(len(table)) - 1)
     signature = owners(formed.starts)
-    parts = [
-        Polynomials.collect(
-            np.arange(len(plain)), selection.multiplier[plain], np.ones(len(plain)), len(plain), variables
-        ),
-        Polynomials(table, hstack([csr_array(formed.constant[:, None]), formed.matrix], format="csr")),
-    ]
+    alone = np.arange(len(plain)), selection.multiplier[plain], np.ones(len(plain))
+    parts = [Polynomials.collect(*alone, len(plain), variables), Polynomials(table, formed.with_constant())]
     pair = np.r_[plain, bounded[formed.signature[signature]]]
     place = np.r_[0 * plain, np.arange(len(signature)) - formed.starts[signature]]
     order = np.argsort(pair, kind="stable")

@@ -75,10 +75,8 @@ def select_signatures(problem: Problem, scope: Scope, order: int, limit: float) 
     """The signatures of two or more bound factors that no others imply, and every monomial that they cover."""
     one = Bases(np.zeros((1, 1), np.int32), Polynomials.from_terms([{(): 1}], scope.variables), np.zeros(1, bool))
     levels = _Growth(problem, scope, one, limit).levels(np.array([order]))[2:]
-    kept = [
-        level[np.flatnonzero(keep)]
-        for level, keep in zip(levels, _unimplied(levels, problem, one.equality), strict=True)
-    ]
+    needed = _unimplied(levels, problem, one.equality)
+    kept = [level[np.flatnonzero(keep)] for level, keep in zip(levels, needed, strict=True)]
     signatures = monomials.join(level.multiplier for level in kept)
     nonzeros = np.concatenate([np.zeros(0), *(level.nonzeros for level in kept)])
     return _Level(np.zeros(len(signatures), int), signatures, nonzeros), monomials.join(v.multiplier for v in levels)
@@ -137,9 +135,8 @@ class _Growth:
         for part in chunks(self.lengths[base[held]], CHUNK):
             owner, entry = entries(polynomials.matrix.indptr, base[held[part]])
             terms = polynomials.table.monomials[polynomials.matrix.indices[entry]]
-            outside[part][owner[~self.scope.holds(monomials.times(terms, multiplier[held[part]][owner], binary))]] = (
-                True
-            )
+            inside = self.scope.holds(monomials.times(terms, multiplier[held[part]][owner], binary))
+            outside[part][owner[~inside]] = True
         return held[~outside]
 
     def _nonzeros(self, base: NDArray, multiplier: NDArray) -> NDArray:

@@ -63,9 +63,8 @@ class Brancher:
         if not score.any():
             return None
         best = int(score.argmax())
-        return self._at(
-            best, (lower[best] + upper[best]) / 2 if np.isfinite(width[best]) else 0.0, lower[best], upper[best]
-        )
+        middle = (lower[best] + upper[best]) / 2 if np.isfinite(width[best]) else 0.0
+        return self._at(best, middle, lower[best], upper[best])
 
     def _splittable(self, lower: NDArray, upper: NDArray) -> NDArray:
         nearest, width = abs(np.clip(0.0, lower, upper)), upper - lower

@@ -10,17 +10,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.search.branching import tuning
 from rlt.search.branching.brancher import Brancher, Split
 from rlt.search.branching.experience import Experience
-from rlt.search.branching.tuning import (
-    DIVE,
-    MOST_BLIND,
-    MOST_UNBOUNDED,
-    STAGNANT_OPEN,
-    STAGNANT_SHARE,
-    STAGNANT_STUCK,
-    WARM_BYTES,
-)
 from rlt.search.branching.warm_start import WarmStart
 from rlt.solvers.clock import Clock
 
@@ -111,7 +103,7 @@ class Frontier:
 
     def extend(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
-            node = node if self._bytes < WARM_BYTES else replace(node, warm=None)
+            node = node if self._bytes < tuning.WARM_BYTES else replace(node, warm=None)
             self._bytes += node.warm.size if node.warm else 0
             heapq.heappush(self._heap, (node.bound, next(self._serial), node))
 
@@ -146,7 +138,7 @@ class Search:
             children = self._process(frontier.pop())
             self.nodes += 1
             frontier.extend(children[:-1])
-            reach = frontier.bound + DIVE * (self.bounding.cutoff - frontier.bound)
+            reach = frontier.bound + tuning.DIVE * (self.bounding.cutoff - frontier.bound)
             if dives and children and children[-1].bound <= reach:
                 frontier.next = children[-1]
             else:
@@ -168,17 +160,14 @@ class Search:
         """Whether it has long gained nothing, with a node that is stuck or that reaches to infinity."""
         (since, gap, cutoff), now = self._gain, self.bounding.cutoff
         bound = min(bound, self.leftover.stuck)
-        if now < cutoff or now - bound < (1 - STAGNANT_SHARE) * gap:
+        if now < cutoff or now - bound < (1 - tuning.STAGNANT_SHARE) * gap:
             self._gain = self.nodes, now - bound, now
         elif self.leftover.stuck < now:
-            return self.nodes - since > STAGNANT_STUCK
-        elif self.nodes - since > STAGNANT_OPEN:
+            return self.nodes - since > tuning.STAGNANT_STUCK
+        elif self.nodes - since > tuning.STAGNANT_OPEN:
             self._gain = self.nodes, gap, cutoff
-            for node in self.frontier:
-                if node.bound < now:
-                    self.leftover.open_sides.update(
-                        np.flatnonzero(self.brancher.endless(node.lower, node.upper)).tolist()
-                    )
+            for node in (node for node in self.frontier if node.bound < now):
+                self.leftover.open_sides.update(np.flatnonzero(self.brancher.endless(node.lower, node.upper)).tolist())
             return bool(self.leftover.open_sides)
         return False
 
@@ -207,14 +196,12 @@ class Search:
     def _split(self, examined: Examined) -> Split | None:
         node, leftover = examined.node, self.leftover
         leftover.unbounded += node.bound == -math.inf
-        if examined.final or (node.bound == -math.inf and leftover.unbounded > MOST_UNBOUNDED):
+        if examined.final or (node.bound == -math.inf and leftover.unbounded > tuning.MOST_UNBOUNDED):
             return None
-        point = examined.point if node.bound > -math.inf else None
-        if point is not None and (
-            split := self.brancher.split(point, examined.errors, node.lower, node.upper, self.experience)
-        ):
+        point, box = examined.point if node.bound > -math.inf else None, (node.lower, node.upper)
+        if point is not None and (split := self.brancher.split(point, examined.errors, *box, self.experience)):
             return split
         if examined.narrowed:
             return None
         leftover.blind += 1
-        return None if leftover.blind > MOST_BLIND else self.brancher.blind_split(node.lower, node.upper)
+        return None if leftover.blind > tuning.MOST_BLIND else self.brancher.blind_split(*box)

@@ -1,6 +1,6 @@
 """The tolerances and limits of the tree."""
 
-FRACTIONAL = 1e-6
+FRACTIONAL = 1e-6  # nearer a whole number than this is whole, as for MILP solvers
 TOWARDS_POINT = 0.75  # a continuous split lies this far from the midpoint towards the LP's point
 NARROWEST = 1e-13  # relative: a continuous range narrower than this is not split
 WIDEST = 1e15  # an open side is not followed beyond this, where floating point no longer tells integers apart

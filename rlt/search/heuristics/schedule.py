@@ -1,19 +1,19 @@
 """Looking for good points, on a schedule that keeps their share of the work small."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.intervals import Interval
 from rlt.local.descent import LocalSearch
+from rlt.model.milp import Milp
 from rlt.model.propagation import Propagator
 from rlt.search.branching.experience import Experience
 from rlt.search.branching.tuning import FRACTIONAL
 from rlt.search.heuristics.incumbent import Best, Incumbent
 from rlt.search.heuristics.tuning import EARLY_WORK, HEURISTIC_SHARE, MILP_NODES, OFF_CENTRE, SHARE_WITHOUT_A_POINT
-from rlt.search.nodes.node_lp import NodeLp
 from rlt.solvers import highs
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.points import objective_if_feasible
@@ -36,15 +36,12 @@ class Heuristics:
             if self.local.work < EARLY_WORK and not self.clock.expired:
                 self.polish(low + share * (high - low), lower, upper)
 
-    def by_milp(self, lp: NodeLp) -> None:
-        """A short run of HiGHS on the node's LP with its integers, for programs where rounding finds nothing."""
-        integrality = np.zeros(len(lp.c), np.int32)
-        integrality[1 : len(lp.mapped) + 1] = self.problem.integer & ~lp.mapped & (lp.scale == 1)
-        if integrality.any():
-            milp = replace(lp.model, integrality=integrality)
+    def by_milp(self, milp: Milp, point_of: Callable[[NDArray], NDArray]) -> None:
+        """A short run of HiGHS on a node's LP with its integers, for programs where rounding finds nothing."""
+        if milp.integrality.any():
             claim = highs.solve(milp, self.clock, mip_rel_gap=0.01, mip_max_nodes=MILP_NODES)
             for y in [] if claim.y is None else [claim.y, *claim.earlier[:2]]:
-                self.polish(lp.point(y), self.problem.lower, self.problem.upper)
+                self.polish(point_of(y), self.problem.lower, self.problem.upper)
 
     def start_from(self, stated: NDArray) -> None:
         """From a point of the user's variables, with NaN where it has no value."""

@@ -7,5 +7,5 @@ LEAST_GAP = 1e-9  # floating point cannot prove less
 
 HEURISTIC_SHARE, SHARE_WITHOUT_A_POINT = 0.06, 0.4  # of all the work
 EARLY_WORK = 2e4  # before the first LP, and again at the root
-OFF_CENTRE = 0.85
-MILP_NODES = 100
+OFF_CENTRE = 0.85  # where to start in a range that holds 0, since its middle is often a saddle point
+MILP_NODES = 100  # only a point is wanted of this MILP, and most are found near its root

@@ -110,18 +110,16 @@ class Bounder:
     @cached_property
     def _curves(self) -> tuple[list[tuple[NDArray, NDArray]], Conditions | None]:
         problem = self.problem
-        return list(convex_forms(problem.rows)), None if self.plain else conditions(
-            problem.problem(problem.lower, problem.upper)
-        )
+        cones = None if self.plain else conditions(problem.problem(problem.lower, problem.upper))
+        return list(convex_forms(problem.rows)), cones
 
     def _layout(self, lower: NDArray, upper: NDArray) -> Layout:
         open_sides = (np.isinf(lower).astype(np.int8) + np.isinf(upper)) * self.mapped
         if (key := open_sides.tobytes()) not in self._layouts:
             if len(self._layouts) >= MOST_LAYOUTS:
                 del self._layouts[next(iter(self._layouts))]
-            self._layouts[key] = Layout(
-                NodeLp(self.problem, build_pool(self.problem, open_sides, self.uneven)), *self._curves
-            )
+            pool = build_pool(self.problem, open_sides, self.uneven)
+            self._layouts[key] = Layout(NodeLp(self.problem, pool), *self._curves)
         return self._layouts[key]
 
     def _made_bounded(self, layout: Layout, cutoff: float) -> Fact:

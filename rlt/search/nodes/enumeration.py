@@ -76,9 +76,8 @@ def best_assignment(problem: Reduced) -> tuple[float, NDArray | None] | None:
         return None
     objective, step = np.full(len(points), np.inf), max(1, ENUMERATION_CHUNK // len(batch))
     for start in range(0, len(points), step):
-        padded = np.vstack(
-            [np.ones(len(points[start : start + step])), points[start : start + step].T + problem.lower[:, None]]
-        )
+        part = points[start : start + step]
+        padded = np.vstack([np.ones(len(part)), part.T + problem.lower[:, None]])
         values = problem.rows.matrix @ math.prod(padded[position] for position in batch.T)
         missed = np.where(problem.equality[:, None], abs(values), -values) > FEASIBLE / 2 + margin
         objective[start : start + step] = np.where(missed[1:].any(axis=0), np.inf, values[0])

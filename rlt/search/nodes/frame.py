@@ -29,16 +29,12 @@ class Frame:
         self.lower, self.upper = pool.ranges[0].copy(), pool.ranges[1].copy()  # of the table's entries
         variables = slice(1, len(lower) + 1)
         for ends, side, unit in ((self.lower, lower, 0.0), (self.upper, upper, 1.0)):
-            np.copyto(
-                ends[variables],
-                np.where(self.mapped, unit, side / self.scale) if pool.uneven else side,
-                where=~pool.mapped,
-            )
+            side = np.where(self.mapped, unit, side / self.scale) if pool.uneven else side
+            np.copyto(ends[variables], side, where=~pool.mapped)
         # As `pool.shifted` lays them out.
         self.data = (pool.from_origin @ table.values(self.origin)) * table.values(self.scale)[pool.shifted.indices]
-        rounding, allowance = problem.errors(
-            np.where(self.mapped, abs(self.origin) + abs(self.scale), finite_reach(lower, upper))
-        )
+        reach = np.where(self.mapped, abs(self.origin) + abs(self.scale), finite_reach(lower, upper))
+        rounding, allowance = problem.errors(reach)
         self._exact: dict[int, Terms] = {}
         if pool.uneven or rounding[0] > CANCELLED * abs(self.data[: pool.shifted.indptr[1]]).sum():
             self._refine(rounding, allowance)
@@ -46,10 +42,8 @@ class Frame:
 
     def sizes(self) -> NDArray:
         """`data`, if nothing had cancelled."""
-        pool, table = self.pool, self.pool.table
-        return (abs(pool.from_origin) @ table.values(abs(self.origin))) * table.values(abs(self.scale))[
-            pool.shifted.indices
-        ]
+        origin, scale = (self.pool.table.values(abs(part)) for part in (self.origin, self.scale))
+        return (abs(self.pool.from_origin) @ origin) * scale[self.pool.shifted.indices]
 
     def exact_box(self) -> list[tuple[Extended, Extended]]:
         return exact_box((self.lower[1 : len(self.origin) + 1], self.upper[1 : len(self.origin) + 1]))

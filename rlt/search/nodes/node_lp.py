@@ -35,15 +35,12 @@ DEVEX, STEEPEST_EDGE = 1, 2  # steepest edge is set up anew at each load, which 
 class NodeLp:
     def __init__(self, problem: Reduced, pool: Pool) -> None:
         self.problem, self.pool, self.mapped = problem, pool, pool.mapped
-        self.highs = Highs(
-            **OPTIONS, simplex_iteration_limit=min(CYCLING * (pool.triangles + len(pool.table)) + 1000, 2**30)
-        )
+        iterations = min(CYCLING * (pool.triangles + len(pool.table)) + 1000, 2**30)
+        self.highs = Highs(**OPTIONS, simplex_iteration_limit=iterations)
         self.work = 0.0  # a deterministic measure of effort, in about microseconds
         self.constraints = int((pool.origins.selection.multiplier[:, -1] == 0).sum())  # the first rows of the pool
-        self._pool_rows, self._layout = (
-            Rows.of(pool.rows),
-            pool.unit.box.bounded.tobytes() + pool.unit.box.two_sided.tobytes(),
-        )
+        self._pool_rows = Rows.of(pool.rows)
+        self._layout = pool.unit.box.bounded.tobytes() + pool.unit.box.two_sided.tobytes()
         self._shifted_row, self._moves = owners(pool.shifted.indptr), np.where(pool.shifted.indices > 0, 1, 1e-4)
         count = pool.rows.shape[0] + 1  # one more entry, which a cut's -1 finds
         self._equality, self._error = np.zeros(count, bool), np.zeros(count)
@@ -174,9 +171,13 @@ class NodeLp:
                 self.highs.forget()
         reduced, duals = (None if part is None else part / self.cost for part in (fact.reduced, fact.duals))
         bound = self.offset + fact.bound / self.cost if math.isfinite(fact.bound) else fact.bound
-        return Fact(
-            fact.status, -math.inf if math.isnan(bound) else bound, True, reduced, "", fact.y, duals, (), fact.endless
-        )
+        bound = -math.inf if math.isnan(bound) else bound
+        return Fact(fact.status, bound, reduced=reduced, y=fact.y, duals=duals, endless=fact.endless)
+
+    def with_integers(self) -> Milp:
+        integrality = np.zeros(len(self.c), np.int32)
+        integrality[1 : len(self.mapped) + 1] = self.problem.integer & ~self.mapped & (self.scale == 1)
+        return replace(self.model, integrality=integrality)
 
     def run(self, clock: Clock) -> Claim:
         if self.matrix.nnz > INTERRUPTIBLE:
@@ -205,13 +206,11 @@ class NodeLp:
         pool, frame = self.pool, self.frame
         self.work += 3000 + 30 * self.matrix.nnz
 
+        def weighted(row: int) -> Terms:
+            return terms.scale(frame.exact_row(row), exactly(self.weight[row]))
+
         def row(place: int) -> tuple[Terms, bool] | None:
-            number = int(self.rows[place])
-            return (
-                None
-                if number < 0
-                else pool.origins.exactly(number, lambda k: terms.scale(frame.exact_row(k), exactly(self.weight[k])))
-            )
+            return None if self.rows[place] < 0 else pool.origins.exactly(int(self.rows[place]), weighted)
 
         def column(entry: int) -> Terms:
             return {monomials.to_tuples(pool.table.monomials[[entry]])[0]: 1}

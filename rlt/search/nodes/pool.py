@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import csr_array, vstack
 
 from rlt.algebra import intervals, monomials
 from rlt.algebra.bernstein import bound_products
@@ -105,7 +105,7 @@ def build_pool(problem: Reduced, open_sides: NDArray, uneven: bool) -> Pool:
     bounds = bound_products(selection.signatures, unit.box, table, np.arange(len(table)) - 1)
     cubic = selection.covered[monomials.degrees(selection.covered) == 3]
     cuts = triangle_rows(table, unit.box.two_sided, cubic)
-    parts = [_pattern(keys, len(source), len(table)), _with_constant(bounds.constant, bounds.matrix), cuts]
+    parts = [_pattern(keys, len(source), len(table)), bounds.with_constant(), cuts]
     groups = [left.pair, len(selection.base) + owners(bounds.starts), np.arange(cuts.shape[0]) // 4]
     groups[2] += len(selection.base) + len(bounds.signature)
     pool = vstack(parts, format="csr")
@@ -142,7 +142,3 @@ def _pattern(keys: NDArray, rows: int, size: int) -> csr_array:
     """From ascending keys, row·size + column."""
     indptr = np.searchsorted(keys, np.arange(rows + 1) * size).astype(np.int32)
     return csr_array((np.ones(len(keys)), (keys % size).astype(np.int32), indptr), (rows, size))
-
-
-def _with_constant(constant: NDArray, matrix: csr_array) -> csr_array:
-    return hstack([csr_array(constant[:, None]), matrix], format="csr")

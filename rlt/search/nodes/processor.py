@@ -13,18 +13,9 @@ from rlt.search.branching.brancher import Brancher
 from rlt.search.branching.tree import Examined, Node, Search
 from rlt.search.heuristics.incumbent import Incumbent
 from rlt.search.heuristics.schedule import Heuristics
-from rlt.search.nodes import enumeration, tightening
+from rlt.search.nodes import enumeration, tightening, tuning
 from rlt.search.nodes.bounding import Bounder
 from rlt.search.nodes.node_lp import NodeLp
-from rlt.search.nodes.tuning import (
-    NODE_ENUMERATION,
-    PASS_WORK,
-    PASSES,
-    ROOT_ENUMERATION,
-    ROOT_TIGHTENING,
-    TIGHTENING_SHARE,
-    WORTH_ANOTHER_PASS,
-)
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
@@ -79,9 +70,8 @@ class Processor:
         return Examined(replace(node, bound=below(objective)), final=True)
 
     def _enumerated(self, node: Node) -> bool:
-        if enumeration.enumeration_cost(self.problem, node.lower, node.upper) > (
-            NODE_ENUMERATION if node.depth else ROOT_ENUMERATION
-        ):
+        most = tuning.NODE_ENUMERATION if node.depth else tuning.ROOT_ENUMERATION
+        if enumeration.enumeration_cost(self.problem, node.lower, node.upper) > most:
             return False
         bound, point = enumeration.best_point(self.problem, node.lower, node.upper)
         self.search.experience.work += 1000
@@ -93,12 +83,12 @@ class Processor:
         incumbent, search, gain = self.incumbent, self.search, 1.0
         lp, fact = self.bounder.bound(node.lower, node.upper, node.warm, incumbent.cutoff)
         search.learn(node, fact.bound)
-        for passes in range(PASSES + 1):
+        for passes in range(tuning.PASSES + 1):
             node = replace(node, bound=max(node.bound, fact.bound))
             if node.bound < incumbent.cutoff and fact.y is not None:
                 self.heuristics.search(lp.point(fact.y), node.depth, search.experience)
                 if node.depth == passes == 0 and incumbent.objective == math.inf:
-                    self.heuristics.by_milp(lp)
+                    self.heuristics.by_milp(lp.with_integers(), lp.point)
             if node.bound >= incumbent.cutoff or self.clock.expired or fact.y is None or node.bound == -math.inf:
                 # Splitting the other variables cannot bound what falls along linear ones.
                 endless = (self.problem.nonlinear & np.isinf(node.upper - node.lower)).any()
@@ -109,7 +99,8 @@ class Processor:
                 return None
             narrowed = bool((box[1] - box[0] < (node.upper - node.lower) / 2)[self.problem.integer].any())
             node = replace(node, lower=box[0], upper=box[1])
-            if passes == PASSES or gain < WORTH_ANOTHER_PASS or not self._tightening_is_due(node, lp, passes):
+            is_spent = passes == tuning.PASSES or gain < tuning.WORTH_ANOTHER_PASS
+            if is_spent or not self._tightening_is_due(node, lp, passes):
                 break
             node, lp, fact, gain = self._optimised(node, lp, fact)
         if (node.lower == node.upper).all():
@@ -123,26 +114,25 @@ class Processor:
         if not lp.mapped.any():
             return False
         if node.depth == 0:
-            return passes > 0 or lp.work < ROOT_TIGHTENING or lp.mapped.sum() <= 8
+            return passes > 0 or lp.work < tuning.ROOT_TIGHTENING or lp.mapped.sum() <= 8
         experience = self.search.experience
         closed, tries = experience.tightenings
-        share = TIGHTENING_SHARE * ((closed + 0.1) / (tries + 1)) ** 2 + 0.02
-        return experience.tightening_work + min(5 * lp.work, PASS_WORK) < share * experience.work
+        share = tuning.TIGHTENING_SHARE * ((closed + 0.1) / (tries + 1)) ** 2 + 0.02
+        return experience.tightening_work + min(5 * lp.work, tuning.PASS_WORK) < share * experience.work
 
     def _optimised(self, node: Node, lp: NodeLp, fact: Fact) -> tuple[Node, NodeLp, Fact, float]:
         """The node after tightening by optimisation, bounded again, and how much that gained, from 0 to 1."""
         cutoff, box, start, warm = self.incumbent.cutoff, (node.lower, node.upper), lp.work, lp.warm_start(fact)
         variables = np.flatnonzero(lp.mapped & (node.upper - node.lower > 1e-6 * self.search.brancher.width))
-        tighter = tightening.by_optimisation(lp, fact, cutoff, box, variables, max(PASS_WORK, start), self.clock)
+        tighter = tightening.by_optimisation(lp, fact, cutoff, box, variables, max(tuning.PASS_WORK, start), self.clock)
         tighter, old_lp = tighter and self.propagator.tighten(*tighter, cutoff), lp
         if tighter is None:
             fact, gain, shrinkage = Fact(Status.INFEASIBLE, math.inf), 1.0, 1.0
         else:
             lp, fact = self.bounder.bound(*tighter, warm, cutoff)
             shrinkage = self._shrinkage(box, tighter)
-            gain = (
-                min(max(fact.bound - node.bound, 0) / (cutoff - node.bound), 1) if cutoff < math.inf else shrinkage / 2
-            )
+            risen, gap = max(fact.bound - node.bound, 0), cutoff - node.bound
+            gain = min(risen / gap, 1) if cutoff < math.inf else shrinkage / 2
             node = replace(node, lower=tighter[0], upper=tighter[1], warm=warm)
         self.search.experience.tightening_work += old_lp.work - start
         self.search.experience.tightenings += gain, 1

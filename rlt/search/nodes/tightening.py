@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.intervals import Interval
+from rlt.algebra.intervals import Interval, whole
 from rlt.algebra.rows import Rows
 from rlt.search.nodes.node_lp import NodeLp
 from rlt.search.nodes.tuning import AT_BOUND, SAFETY
@@ -80,5 +80,5 @@ def _in_box(lp: NodeLp, low: NDArray, high: NDArray, lower: NDArray, upper: NDAr
     margin = SAFETY * abs(lp.origin)
     low, high = low - margin - SAFETY * abs(low), high + margin + SAFETY * abs(high)
     integer = lp.problem.integer
-    low, high = np.where(integer, np.ceil(low - 1e-6), low), np.where(integer, np.floor(high + 1e-6), high)
+    low, high = whole((low, high), integer)
     return np.maximum(lower, low), np.minimum(upper, high)

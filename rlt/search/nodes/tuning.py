@@ -34,4 +34,4 @@ WORTH_ANOTHER_PASS = 0.15  # the share of the gap that a pass must close
 TIGHTENING_SHARE = 0.7  # of all the work, if every pass closed the whole gap
 
 AT_BOUND = 1e-3  # of the range: a variable seen this close to a bound cannot have it improved by much
-SAFETY = 1e-12
+SAFETY = 1e-12  # relative; far above the rounding of mapping a narrowed side back to the program's units

@@ -60,22 +60,16 @@ def work(task: Task) -> Answer | None:
     search.frontier, search.nodes = Frontier(task.nodes), 0
     with _worker.libraries.limit(limits=1), np.errstate(all="ignore"):
         search.explore(lambda: search.experience.work < task.experience.work + BATCH_WORK)
-    nodes, learnt = (
-        [search.frontier.pop() for _ in range(len(search.frontier))],
-        search.experience.plus(task.experience, -1),
-    )
+    nodes = [search.frontier.pop() for _ in range(len(search.frontier))]
+    learnt = search.experience.plus(task.experience, -1)
     return Answer(nodes, search.nodes, processor.incumbent.best, learnt, search.leftover)
 
 
 class Coordinator:
     def __init__(self, processor: Processor, executor: Callable[[], Executor], workers: int) -> None:
         """`executor` is called for each task, so that it can replace a pool that has broken."""
-        self.processor, self.frontier, self.executor, self.slots = (
-            processor,
-            processor.search.frontier,
-            executor,
-            QUEUED * workers,
-        )
+        self.processor, self.frontier = processor, processor.search.frontier
+        self.executor, self.slots = executor, QUEUED * workers
         self.search, self.program = uuid.uuid4().hex, pickle.dumps(processor.incumbent)
         self.running: deque[tuple[Task, Future]] = deque()
         self.sent = 0
@@ -105,16 +99,11 @@ class Coordinator:
 
     def _fill(self) -> None:
         processor, frontier = self.processor, self.frontier
-        while (
-            len(self.running) < self.slots
-            and frontier.bound < processor.incumbent.cutoff
-            and not processor.clock.expired
-        ):
+        while len(self.running) < self.slots and not processor.search.is_over:
             size = min(math.ceil(len(frontier) / self.slots), BATCH_NODES)
             nodes = [frontier.pop() for _ in range(size)]
-            task = Task(
-                self.search, nodes, processor.incumbent.objective, processor.search.experience, processor.clock.left
-            )
+            known = processor.incumbent.objective, processor.search.experience
+            task = Task(self.search, nodes, *known, processor.clock.left)
             self.sent += 1
             self.running.append((task, self._submit(task, with_program=self.sent <= self.slots)))
 

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,18 +31,14 @@ def enter(statement: Statement, problem: Problem) -> Reduced:
     coordinates = _coordinates(problem)
     moved, recovery = coordinates.apply(problem), coordinates.recovery()[:count]
     reduced = replace(Reduced.of(moved), integer=problem.integer, recovery=recovery)
-    fixed = {
-        j: terms.constant(v.lower) for j, v in enumerate(moved.variables) if v.lower is not None and v.lower == v.upper
-    }
+    fixed = {j: terms.constant(Fraction(low)) for j, (low, high) in enumerate(moved.exact_box) if low == high}
     return _scaled_up(reduced.substituted(fixed) if fixed or (reduced.binary != problem.binary).any() else reduced)
 
 
 def _require_finite(problem: Problem) -> None:
-    sizes = problem.sizes @ problem.rows.table.values(finite_reach(problem.lower, problem.upper))
+    sizes = problem.rows.sizes(problem.lower, problem.upper)
     if len(rows := np.flatnonzero(~np.isfinite(sizes))):
-        raise RLTError(
-            f"{problem.place(rows[0])} overflows floating point within the bounds. Rescale it, or narrow them."
-        )
+        raise RLTError(f"{problem.place(rows[0])} overflows floating point. Rescale it, or narrow the bounds.")
 
 
 def _coordinates(problem: Problem) -> Coordinates:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rlt.algebra import terms
 from rlt.algebra.intervals import Interval, finite_reach
 from rlt.algebra.polynomials import Polynomials
-from rlt.algebra.rounding import ROUNDING, above, below, exactly
+from rlt.algebra.rounding import ROUNDING, exactly, outwards
 from rlt.algebra.terms import Extended, Terms
 from rlt.model.problem import Problem
 from rlt.model.statement import Variable
@@ -35,13 +35,10 @@ class Reduced:
 
     @classmethod
     def of(cls, problem: Problem) -> "Reduced":
-        lower, upper = (
-            np.array([end(box[side]) for box in problem.exact_box]) for side, end in enumerate((below, above))
-        )
+        lower, upper = outwards(problem.exact_box)
         recovery: list[Terms] = [{(index,): 1} for index in range(len(lower))]
-        return cls(
-            problem.exact, problem.rows, problem.equality, lower, upper, problem.integer, problem.names, recovery
-        )
+        rows = problem.exact, problem.rows, problem.equality
+        return cls(*rows, lower, upper, problem.integer, problem.names, recovery)
 
     @property
     def binary(self) -> NDArray:
@@ -73,9 +70,7 @@ class Reduced:
 
     def problem(self, lower: NDArray, upper: NDArray) -> Problem:
         """The same rows over another box, for choosing and forming products. Only binaries are marked integer."""
-        sides: Any = [
-            [exactly(side) if math.isfinite(side) else None for side in end.tolist()] for end in (lower, upper)
-        ]
+        sides: Any = [[exactly(end) if math.isfinite(end) else None for end in side] for side in (lower, upper)]
         variables = [Variable(*fields) for fields in zip(self.names, *sides, self.binary[1:].tolist(), strict=True)]
         problem = Problem(variables, self.exact, self.equality, [str(row) for row in range(len(self.exact))])
         vars(problem)["rows"] = self.rows
@@ -92,10 +87,8 @@ class Reduced:
 
         The rows numbered in `without` go, and the inequalities in `more` join, first.
         """
-        rows, back = (
-            np.setdiff1d(np.arange(len(self.exact)), without).astype(int),
-            set().union(*map(terms.variables, images.values())),
-        )
+        rows = np.setdiff1d(np.arange(len(self.exact)), without).astype(int)
+        back = set().union(*map(terms.variables, images.values()))
         kept = [j for j in range(len(self.names)) if j not in images or j in back]
         number, binaries = {j: place for place, j in enumerate(kept)}, set(np.flatnonzero(self.binary[1:]).tolist())
 
@@ -103,14 +96,8 @@ class Reduced:
             row = terms.squarefree(terms.substitute(row, images), binaries)
             return row if len(kept) == len(self.names) else {tuple([number[v] for v in m]): c for m, c in row.items()}
 
-        fewer = replace(
-            self,
-            lower=self.lower[kept],
-            upper=self.upper[kept],
-            integer=self.integer[kept],
-            names=[self.names[j] for j in kept],
-            recovery=list(map(moved, self.recovery)),
-        )
+        fewer = replace(self, lower=self.lower[kept], upper=self.upper[kept], integer=self.integer[kept])
+        fewer = replace(fewer, names=[self.names[j] for j in kept], recovery=list(map(moved, self.recovery)))
         exact = [*(self.exact[row] for row in rows), *more]
         return fewer.having(list(map(moved, exact)), np.r_[self.equality[rows], np.zeros(len(more), bool)])
 

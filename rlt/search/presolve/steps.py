@@ -23,15 +23,8 @@ class Infeasible(Exception):
 
 
 def presolve(problem: Reduced, clock: Clock) -> Reduced:
-    steps = (
-        _with_implied_integers,
-        _propagated,
-        _without_fixed,
-        _without_redundant_rows,
-        _without_epigraph,
-        _without_equalities,
-        _at_vertices,
-    )
+    tightening = _with_implied_integers, _propagated, _without_fixed, _without_redundant_rows
+    steps = *tightening, _without_epigraph, _without_equalities, _at_vertices
     for _ in range(ROUNDS):
         shape = problem.rows.matrix.shape
         for step in steps:
@@ -64,10 +57,7 @@ def _with_implied_integers(problem: Reduced) -> Reduced:
 
 
 def _with_box(problem: Reduced, lower: NDArray, upper: NDArray, integer: NDArray) -> Reduced:
-    lower, upper = (
-        np.where(integer, np.ceil(lower - FEASIBLE), lower),
-        np.where(integer, np.floor(upper + FEASIBLE), upper),
-    )
+    lower, upper = intervals.whole((lower, upper), integer)
     if (lower > upper).any():
         raise Infeasible
     changed = replace(problem, lower=lower, upper=upper, integer=integer)
@@ -118,9 +108,8 @@ def _without_epigraph(problem: Reduced) -> Reduced:
         if row in used:
             continue
         image = _solved(problem.exact[row], variable)
-        if problem.equality[row] or (
-            cost[variable] * sign > 0 and terms.least(terms.scale(image, sign), box) >= sign * box[variable][sign < 0]
-        ):
+        pressed, end = cost[variable] * sign > 0, sign * box[variable][sign < 0]
+        if problem.equality[row] or (pressed and terms.least(terms.scale(image, sign), box) >= end):
             used.add(row)
             images[variable] = image
     return _eliminating(problem, images, sorted(used))
@@ -161,9 +150,8 @@ def _at_vertices(problem: Reduced) -> Reduced:
     objective = problem.rows[:1]
     batch = objective.table.monomials[objective.matrix.indices]
     exponent = intervals.exponents(batch)
-    concave_square = (
-        (exponent.max(axis=1, initial=0) == 2) & (monomials.degrees(batch) == 2) & (objective.matrix.data < 0)
-    )
+    is_square = (exponent.max(axis=1, initial=0) == 2) & (monomials.degrees(batch) == 2)
+    concave_square = is_square & (objective.matrix.data < 0)
     curved = np.zeros(len(problem.names) + 1, bool)
     curved[batch[(exponent > 1) & ~concave_square[:, None]]] = True
     boxed = np.isfinite(problem.upper - problem.lower) & (problem.lower < problem.upper)
@@ -180,11 +168,8 @@ def _at_minimum(problem: Reduced, clock: Clock) -> Reduced:
     """A free variable in no constraint, in which the objective is a convex quadratic, is best at the vertex."""
     free = np.isinf(problem.lower) & np.isinf(problem.upper) & ~problem.integer & _unconstrained(problem)
     for variable in np.flatnonzero(free).tolist()[::-1] if free.sum() <= MOST_COMPLETED else []:
-        if (
-            not clock.expired
-            and (image := terms.vertex(problem.exact[0], variable)) is not None
-            and terms.degree(image) < 2
-        ):
+        image = None if clock.expired else terms.vertex(problem.exact[0], variable)
+        if image is not None and terms.degree(image) < 2:
             problem = problem.substituted({variable: image})
     return problem
 

@@ -11,6 +11,6 @@ FAR = 1e4  # times its width: a box further than this from 0 is moved there
 # Points there pass the feasibility check, so no node may be dropped for so small a contradiction.
 DATA_PRECISION = 1e-9
 
-ROUNDS = 4
+ROUNDS = 4  # one step opens the way for another, but later rounds rarely find anything
 STEADY = 1e-3  # the least pivot, relative to the largest coefficient of its equality
 MOST_COMPLETED = 50  # free variables whose squares are completed: the fractions grow with each

@@ -61,12 +61,7 @@ def judge(
     if claim.status == Status.UNBOUNDED:
         return Fact(Status.STALLED, -math.inf, reason="the solver calls it unbounded", endless=True)
     if claim.duals is None:
-        return Fact(
-            claim.status if claim.status in STOPPED else Status.STALLED,
-            -math.inf,
-            y=claim.y,
-            reason="the solver failed",
-        )
+        return replace(hint(claim), status=claim.status if claim.status in STOPPED else Status.STALLED)
     enough = claim.bound - AGREEMENT * max(abs(claim.bound), 1)
     wanted = enough if wanted is None else wanted if wanted <= claim.bound else -math.inf
     proved = _proved(milp, claim.duals, evidence, clock, False, wanted)
@@ -85,7 +80,7 @@ def settle(
     clock: Clock,
     progress: Callable[[Fact], None],
 ) -> Fact:
-    """The first of an LP's claims that is borne out, or else the most that they prove. Solvers call `attempts`' argument."""
+    """The first of an LP's claims that is borne out, or else the most that they prove."""
     best, value, searched, empty = Fact(Status.STALLED, -math.inf), -math.inf, False, False
 
     def tick(_: Claim) -> None:
@@ -108,15 +103,15 @@ def settle(
             return replace(best, status=claim.status if claim.status in STOPPED else clock.status, reason="")
     if empty and (fact := judged(strategy.least_violation(lp, clock))).status == Status.INFEASIBLE:
         return fact
-    return (
-        replace(best, status=Status.OPTIMAL, reason="") if best.y is not None and is_close(best.bound, value) else best
-    )
+    is_solved = best.y is not None and is_close(best.bound, value)
+    return replace(best, status=Status.OPTIMAL, reason="") if is_solved else best
 
 
 def hint(claim: Claim) -> Fact:
     """A claim with nothing taken as proved."""
     endless, empty = claim.status == Status.UNBOUNDED, claim.status == Status.INFEASIBLE
-    return Fact(Status.STALLED, -math.inf, y=claim.y, earlier=claim.earlier, endless=endless, empty=empty)
+    failed = Fact(Status.STALLED, -math.inf, reason="the solver failed")
+    return replace(failed, y=claim.y, earlier=claim.earlier, endless=endless, empty=empty)
 
 
 def is_close(bound: float, value: float) -> bool:
@@ -129,19 +124,14 @@ def is_contradicted(bound: float, known: float) -> bool:
 
 def box_bound(milp: Milp, evidence: Evidence) -> float:
     """What the ranges alone prove."""
-    return (
-        Duals(milp, np.zeros(len(milp.row_lower)), evidence.ranges, False, evidence.sizes)
-        .bound(evidence.unrounded)
-        .value
-    )
+    none = Duals(milp, np.zeros(len(milp.row_lower)), evidence.ranges, False, evidence.sizes)
+    return none.bound(evidence.unrounded).value
 
 
 def on_trust(claim: Claim, known: float = math.inf) -> Fact:
     """Of a MILP that is `word.in_range`. Its bound is dropped if it passes the value of a known point."""
     if claim.status == Status.UNBOUNDED or is_contradicted(claim.bound, known):
-        return Fact(
-            Status.STALLED, -math.inf, y=claim.y, earlier=claim.earlier, reason="the MILP solver is contradicted"
-        )
+        return replace(hint(claim), reason="the MILP solver is contradicted")
     checked, reason = claim.bound == -math.inf, "the MILP solver gave up" * (claim.status == Status.STALLED)
     return Fact(claim.status, claim.bound, checked, reason=reason, y=claim.y, earlier=claim.earlier)
 

@@ -60,9 +60,8 @@ class Duals:
         rounding = ROUNDING
         if unrounded and sizes @ (self.reach + self.open) + abs(self.duals) @ abs(self.sides) < 2**30:
             ends = (end[np.isfinite(end)] for end in self.ranges)
-            rounding *= not all(
-                map(is_short, (self.data, self.duals, self.sides, self.c, np.array(self.offset), *ends))
-            )
+            numbers = self.data, self.duals, self.sides, self.c, np.array(self.offset), *ends
+            rounding *= not all(map(is_short, numbers))
         return self._total(self.duals, reduced, rounding * sizes, rounding)
 
     def enclosed(self) -> Proved | None:
@@ -79,10 +78,8 @@ class Duals:
         place = np.full(len(self.c), -1)
         place[pinned] = np.arange(len(pinned))
         used = np.flatnonzero(place[self.columns] >= 0)
-        at, weight = (
-            (place[self.columns[used]], self.owner[used]),
-            self.duals[self.owner[used]] / sizes[self.columns[used]],
-        )
+        at = place[self.columns[used]], self.owner[used]
+        weight = self.duals[self.owner[used]] / sizes[self.columns[used]]
         # In relative changes of the multipliers, and with each equation relative to its terms.
         matrix, spread = np.zeros(shape), np.zeros(shape)
         np.add.at(matrix, at, self.data[used] * weight)

@@ -6,7 +6,6 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.intervals import finite_reach
 from rlt.algebra.rounding import above, below, exactly
 from rlt.algebra.terms import Number, Terms, size, variables
 from rlt.model.problem import Problem
@@ -21,9 +20,7 @@ def objective_if_feasible(problem: Problem, point: NDArray) -> float:
         values, doubt = rows.matrix @ monomials, EVALUATION * (problem.sizes @ abs(monomials))
         missed = np.where(problem.equality, abs(values), -values)
         missed[0] = -math.inf
-        if not (
-            (missed - doubt <= FEASIBLE).all() and np.isfinite(doubt).all() and (problem.rounded(point) == point).all()
-        ):
+        if (missed - doubt > FEASIBLE).any() or not np.isfinite(doubt).all() or (problem.rounded(point) != point).any():
             return math.inf
         typical = np.maximum(abs(point), np.minimum(np.maximum(-problem.lower, problem.upper), 1))
         allowed = FEASIBLE * np.minimum(problem.sizes @ rows.table.values(typical), 1)
@@ -44,15 +41,14 @@ def objective_if_feasible(problem: Problem, point: NDArray) -> float:
 def attains(problem: Problem, point: NDArray, bound: float) -> bool:
     """Whether the point is feasible, and its objective is the proved bound."""
     objective = objective_if_feasible(problem, point)
-    return bool(
-        objective < math.inf and abs(objective - bound) <= ATTAINED * max(abs(objective), objective_unit(problem))
-    )
+    allowed = ATTAINED * max(abs(objective), objective_unit(problem))
+    return bool(objective < math.inf and abs(objective - bound) <= allowed)
 
 
 def objective_unit(problem: Problem) -> float:
     """1, or less for an objective whose terms are all small."""
     with np.errstate(over="ignore"):
-        return min(float(abs(problem.rows[:1]).values(finite_reach(problem.lower, problem.upper))[0]), 1.0) or 1.0
+        return min(float(problem.rows[:1].sizes(problem.lower, problem.upper)[0]), 1.0) or 1.0
 
 
 def tidied(problem: Problem, point: NDArray) -> NDArray:
@@ -64,9 +60,8 @@ def tidied(problem: Problem, point: NDArray) -> NDArray:
 def is_nearly_feasible(problem: Problem, point: NDArray) -> bool:
     """Whether each constraint holds but for the last places of its terms."""
     values, doubt = _last_places(problem, point)
-    return bool(
-        (np.where(problem.equality, abs(values), -values) <= doubt + FEASIBLE)[1:].all() and np.isfinite(doubt).all()
-    )
+    missed = np.where(problem.equality, abs(values), -values)
+    return bool((missed <= doubt + FEASIBLE)[1:].all() and np.isfinite(doubt).all())
 
 
 def nudged(problem: Problem, point: NDArray) -> NDArray:

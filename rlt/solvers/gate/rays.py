@@ -36,9 +36,8 @@ def descent(milp: Milp, clock: Clock) -> Direction | None:
             dict(zip(columns.indices[span].tolist(), map(exactly, signs[j] * columns.data[span]), strict=True))
             for j, span in zip(moving, spans, strict=True)
         ]
-        lengths = mended(
-            {}, vectors, list(map(exactly, abs(y[moving]))), [False] * len(moving), offends, clock.is_running
-        )
+        first = list(map(exactly, abs(y[moving])))
+        lengths = mended({}, vectors, first, [False] * len(moving), offends, clock.is_running)
         if lengths is not None:
             direction = {j: int(signs[j]) * length for j, length in zip(moving, lengths, strict=True) if length}
             parts = [exactly(milp.c[j]) * step for j, step in direction.items()]
@@ -72,9 +71,7 @@ def falls_for_ever(
         return False
     start = list(map(exactly, point))
     values = (terms.value_at(row, start) for row in rows[1:])
-    missed = max(
-        (terms.size(value) if equal else -value for value, equal in zip(values, equality[1:], strict=True)), default=0
-    )
+    missed = max([0, *(terms.size(v) if equal else -v for v, equal in zip(values, equality[1:], strict=True))])
     if missed > FEASIBLE:
         return False
     sure = missed <= 0

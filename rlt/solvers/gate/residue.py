@@ -78,9 +78,7 @@ def _rows(duals: Duals, twin: Twin, clock: Clock) -> Iterator[tuple[Terms, Numbe
                 yield known[0], exactly(weight), known[1]
         elif weight > 0 and not duals.open[columns].any():
             margin = ROUNDING * (abs(data) @ duals.reach[columns] + abs(duals.sides[place]))
-            parts = (
-                terms.scale(twin.column(j), exactly(value)) for j, value in zip(columns.tolist(), data, strict=True)
-            )
+            parts = map(terms.scale, map(twin.column, columns.tolist()), map(exactly, data))
             if math.isfinite(margin):
                 yield terms.add([*parts, {(): exactly(margin) - exactly(duals.sides[place])}]), exactly(weight), False
 

@@ -24,9 +24,7 @@ MOST_ENTRIES = 200_000  # of the rows with a multiplier: a few seconds in fracti
 TAKEN = 1 - 2.0**-30  # of a reduced cost: what is left keeps its sign, whatever rounding did
 MOST_COMPLETED = 100_000  # terms formed in completing squares
 
-SQUARES_MARGIN = (
-    1e-7  # by which the sum must be negative, for weights of length 1, so that no point is feasible to a tolerance
-)
+SQUARES_MARGIN = 1e-7  # by which a sum with weights of length 1 is negative: no point is feasible even to a tolerance
 EIGENVALUE_ERROR = 1e-12  # relative to the sizes of the terms
 
 WORD_SPREAD = 1e6  # between the coefficients of one row, and between the costs: the inverse of the solvers' tolerance
@@ -35,7 +33,5 @@ WORD_SPREAD = 1e6  # between the coefficients of one row, and between the costs:
 EVEN, WIDENING = 1e4, 1e-5
 CANCELLING = 1e-12  # of the objective's terms: what the solver's bound may be off by where they cancel
 SLIGHT = 1e-5  # of the largest coefficient: a smaller one whose term stays below this is moved into the side
-WORD_LARGEST = (
-    1e7  # term, side or column, in rows scaled to at most 4,096: its rounding stays far below those tolerances
-)
+WORD_LARGEST = 1e7  # term, side or column of the scaled MILP: its rounding stays far below the solvers' tolerance
 WORD_NARROWEST = 1e-4  # bounds of a column, which those tolerances would blur

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from rlt.algebra.intervals import Interval, least_terms
+from rlt.algebra.intervals import Interval, finite_reach, least_terms
 from rlt.algebra.ragged import owners, row_maxima
 from rlt.model.milp import Milp
 from rlt.solvers.claim import Claim
@@ -23,7 +23,7 @@ class Handed:
 
     def discounted(self, claim: Claim) -> Claim:
         """Less the rounding of its objective, where that shows."""
-        terms = abs(self.milp.offset) + abs(self.milp.c) @ (self.reach if claim.y is None else abs(claim.y))
+        terms = abs(self.milp.offset) + float(abs(self.milp.c) @ (self.reach if claim.y is None else abs(claim.y)))
         return replace(claim, bound=claim.bound - CANCELLING * terms) if terms > 1e3 * abs(claim.bound) else claim
 
 
@@ -34,12 +34,8 @@ def in_range(milp: Milp, ranges: Interval, distant: bool) -> Handed | None:
     slight = _slight(A.data, largest[row], reach[A.indices])
     cheap = _slight(milp.c, abs(milp.c).max(initial=0), reach)
     width = milp.col_upper - milp.col_lower
-    if (
-        slight is None
-        or cheap is None
-        or ((width > 0) & (width < WORD_NARROWEST)).any()
-        or _largest(milp, ranges) > WORD_LARGEST
-    ):
+    is_narrow = ((width > 0) & (width < WORD_NARROWEST)).any()
+    if slight is None or cheap is None or is_narrow or _largest(milp, ranges) > WORD_LARGEST:
         return None
     at = ranges[0][A.indices[slight]], ranges[1][A.indices[slight]]
     least, most = (s * np.bincount(row[slight], least_terms(s * A.data[slight], at), A.shape[0]) for s in (1, -1))
@@ -63,10 +59,7 @@ def _slight(values: NDArray, largest: NDArray, reach: NDArray) -> NDArray | None
 
 def _largest(milp: Milp, ranges: Interval) -> float:
     sizes, columns, row = abs(milp.A.data), milp.A.indices, owners(milp.A.indptr)
-    reach, sides = (
-        np.maximum(*(np.where(np.isfinite(end), abs(end), 0) for end in ends))
-        for ends in (ranges, (milp.row_lower, milp.row_upper))
-    )
+    reach, sides = finite_reach(*ranges, 0), finite_reach(milp.row_lower, milp.row_upper, 0)
     room = np.maximum(row_maxima(sizes * reach[columns], milp.A.indptr), sides)
     # A column without a range is taken to go as far as the rest of a row in which it leads would let it.
     endless = np.isinf(ranges[1] - ranges[0])[columns] & (sizes > 0)

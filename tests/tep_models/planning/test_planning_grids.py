@@ -12,7 +12,6 @@ from rlt import RLTError
 from tep_models import check, load_case, plan
 from tep_models.operation.clock import Clock
 from tep_models.operation.nearest import Operator
-from tep_models.operation.squares import refuting_squares
 from tep_models.planning.exclusions import Exclusions
 from tep_models.statements.circuits import circuits
 from tep_models.statements.nlacs import voltages
@@ -26,7 +25,7 @@ def grid(tmp_path, buses, corridors):
 def cheapest_by_trying_all(case, physics):
     operator = Operator(case, physics)
     plans = sorted(product(*(range(c.max_new + 1) for c in case.corridors)), key=case.cost_of)
-    return next((case.cost_of(built) for built in plans if operator.nearest(built).works), inf)
+    return next((case.cost_of(built) for built in plans if operator.operate(built).feasible), inf)
 
 
 def awkward(seed):
@@ -131,9 +130,10 @@ def test_nlac_proves_that_losses_leave_no_plan(tmp_path, max_new):
 def test_no_sum_of_squares_cuts_off_a_plan_that_works(seed):
     case, rng = awkward(seed), np.random.default_rng(seed)
     plans = [tuple(int(rng.integers(c.max_new + 1)) for c in case.corridors) for _ in range(25)]
-    readings = {built: Operator(case, "ac").nearest(built) for built in plans}
-    squares = {built: refuting_squares(case, built, Clock()) for built in plans}
-    assert {(readings[built].works, squares[built] is None) for built in plans} - {(False, True)} == {
+    operator = Operator(case, "ac")
+    readings = {built: operator.operate(built) for built in plans}
+    squares = {built: operator.refuting_squares(built, Clock()) for built in plans}
+    assert {(readings[built].feasible, squares[built] is None) for built in plans} - {(False, True)} == {
         (True, True),
         (False, False),
     }
@@ -143,9 +143,8 @@ def test_no_sum_of_squares_cuts_off_a_plan_that_works(seed):
     lines = circuits(case, None, exclusions.binary)
     cuts = exclusions.constraints(case, lines).values()
     w, x = voltages(case)
-    for built in [built for built in readings if readings[built].works][:3]:
-        angle, magnitude = readings[built].state.reshape(2, -1)
-        point = dict(zip(w + x, [*magnitude * np.cos(angle), *magnitude * np.sin(angle)], strict=True))
+    for built in [built for built in readings if readings[built].feasible][:3]:
+        point = {symbol: readings[built].point[symbol.name] for symbol in w + x}
         for line in lines:
             point |= {eta: np.clip(built[line.position] - k, 0, most) for k, (eta, most) in enumerate(line.new.items())}
         assert all(float((cut.lhs - cut.rhs).xreplace(point)) >= -1e-9 for cut in cuts)

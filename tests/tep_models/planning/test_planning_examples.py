@@ -4,17 +4,17 @@ import csv
 import runpy
 import warnings
 from itertools import combinations
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
+from conftest import ROOT
 from independent_flow import pypower
 
 import rlt
 from tep_models.cases.matlab import read_fields
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+EXAMPLES = ROOT / "examples"
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ from itertools import combinations, permutations
 
 import pytest
 import sympy as sp
-from random_programs import random_sample
+from random_programs import packing, random_sample
 from scip_peer import scip_optimum
 
 import rlt
@@ -37,9 +37,8 @@ def test_random_programs_agree_with_scip(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_integer_programs_agree_with_brute_force(seed, enumerates, monkeypatch):
     if not enumerates:
-        for module in ("nodes", "solve"):
-            monkeypatch.setattr(f"rlt.search.{module}.ROOT_ENUMERATION", 0)
-        monkeypatch.setattr("rlt.search.nodes.processor.NODE_ENUMERATION", 0)
+        for name in ("solve.ROOT_ENUMERATION", "nodes.tuning.ROOT_ENUMERATION", "nodes.tuning.NODE_ENUMERATION"):
+            monkeypatch.setattr(f"rlt.search.{name}", 0)
     sample = random_sample(seed, ("integer", "binary"), degree=2 + seed % 3, size=6)
     assert_solves(sample.program(), sample.brute_force())
 
@@ -121,12 +120,6 @@ def test_an_infimum_that_is_not_attained_is_not_called_unbounded():
 def test_data_rounded_to_ten_digits_loses_no_optimum(shared_data):
     """Its redundant equalities contradict each other by 1e-10 wherever the best points are."""
     assert_solves(rlt.read(shared_data / "formats" / "qplib" / "QPLIB_3814.qplib"), 0.6259674)
-
-
-def packing(count):
-    points = [sp.symbols(f"x{k} y{k}") for k in range(count)]
-    apart = [(a - c) ** 2 + (b - d) ** 2 >= z for k, (a, b) in enumerate(points) for c, d in points[:k]]
-    return rlt.Program(maximize=z, subject_to=apart, bounds={v: (0, 1) for point in points for v in point})
 
 
 def test_a_time_limit_returns_the_best_so_far():

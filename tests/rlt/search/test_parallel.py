@@ -11,7 +11,7 @@ import psutil
 import pytest
 from conftest import ROOT
 from distributed import Client, LocalCluster
-from test_solving import packing
+from random_programs import packing
 
 import rlt
 from rlt.search.parallel import executors

@@ -90,3 +90,10 @@ def random_sample(seed, kinds=("box", "box", "binary", "integer", "half", "free"
     return Sample(
         symbols, objective, inequalities, equalities, bounds, integers, point, rng.choice(["minimize", "maximize"])
     )
+
+
+def packing(count):
+    """Points in a square, as far apart as can be: slow to prove."""
+    points, z = [sp.symbols(f"x{k} y{k}") for k in range(count)], sp.Symbol("z")
+    apart = [(a - c) ** 2 + (b - d) ** 2 >= z for k, (a, b) in enumerate(points) for c, d in points[:k]]
+    return rlt.Program(maximize=z, subject_to=apart, bounds={v: (0, 1) for point in points for v in point})

@@ -2,14 +2,13 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 from certified import MIXED, run_verify
+from conftest import ROOT
 
 from rlt.cli.main import main
 
-ROOT = Path(__file__).parents[2]
 BILINEAR = ROOT / "examples" / "bilinear.py"
 MANUAL = (ROOT / "docs" / "certificates.md").read_text("utf-8")
 

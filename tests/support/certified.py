@@ -8,6 +8,9 @@ from pathlib import Path
 from click.testing import CliRunner
 
 import rlt
+from rlt.api.program import stated_of
+from rlt.certificate.check.model import model_of
+from rlt.certificate.prove import writing
 from rlt.cli.verify import verify
 from rlt.io.terminal import Commands
 
@@ -54,3 +57,9 @@ def run_verify(model, certificate, *options):
 def verdict_on_document(program, document, folder):
     (folder / "edited.json").write_text(json.dumps(document))
     return verdict_on(program, str(folder / "edited.json"))
+
+
+def stated(program, folder):
+    """The program, as a certificate repeats it."""
+    writing.write(folder / "stated.json", model_of(stated_of(program).statement), 0, [])
+    return json.loads((folder / "stated.json").read_text())["model"]

@@ -1,5 +1,4 @@
 import json
-import re
 import signal
 import subprocess
 import sys
@@ -8,7 +7,7 @@ import highspy
 import pytest
 from click.testing import CliRunner
 from conftest import ROOT
-from test_solving import packing
+from random_programs import packing
 
 import rlt
 from rlt.cli.main import commands
@@ -114,17 +113,3 @@ def test_a_command_imports_only_what_it_needs(arguments, absent, tmp_path):
     code = "import sys; from rlt.cli.main import commands; "
     code += f"commands({arguments}, standalone_mode=False); print(*sys.modules)"
     assert not set(in_a_process(code).splitlines()[-1].split()) & set(absent.split())
-
-
-def test_the_packages_depend_one_way():
-    for path in (ROOT / "rlt").rglob("*.py"):
-        assert not re.search(r"(from|import) tep_models", path.read_text()), path
-    for path in (ROOT / "rlt" / "algebra").glob("*.py"):
-        assert not re.search(r"(from|import) rlt(?!\.algebra)", path.read_text()), path
-    for path in (ROOT / "tep_models").rglob("*.py"):
-        text = path.read_text()
-        assert not re.search(r"(from|import) rlt\.(?!io)", text), path
-        used = re.findall(r"\brlt\.(\w+)", text) + re.findall(
-            r"\w+", " ".join(re.findall(r"from rlt import (.*)", text))
-        )
-        assert set(used) <= {*rlt.__all__, "__version__", "io"}, path

@@ -3,9 +3,11 @@ from types import SimpleNamespace
 import numpy as np
 import pulp
 import pytest
+import sympy as sp
 from linear_samples import AWKWARD, milp_of, optimum, random_milp
 from peer_solvers import require
 
+import rlt
 from rlt import RLTError
 from rlt.solvers.pulp import verdicts as pulp_verdicts
 from rlt.solvers.pulp.adapter import solve, to_pulp
@@ -33,7 +35,7 @@ def market_split(rows):
 def test_the_bound_and_point_of_a_solved_model(solver):
     for seed in range(6):
         milp = random_milp(seed, integers=seed > 1, sense="minimize")
-        outcome = solve(milp, solver, None, 1e-9)
+        outcome = solve(milp, solver, INF, 1e-9)
         assert outcome.status == "optimal"
         assert outcome.bound == pytest.approx(optimum(milp), abs=1e-5)
         assert milp.c @ outcome.y + milp.offset == pytest.approx(optimum(milp), abs=1e-5)
@@ -44,7 +46,7 @@ def test_duals_prove_the_bound(name):
     require(name)
     for seed in range(4):
         milp = random_milp(seed, integers=False, sense="minimize")
-        duals = solve(milp, name, None, 0).duals
+        duals = solve(milp, name, INF, 0).duals
         weights = np.append(duals, milp.c - milp.A.T @ duals)
         lower, upper = np.append(milp.row_lower, milp.col_lower), np.append(milp.row_upper, milp.col_upper)
         active = np.abs(weights) > 1e-6
@@ -52,20 +54,23 @@ def test_duals_prove_the_bound(name):
         assert proved == pytest.approx(optimum(milp), abs=1e-4)
 
 
-@pytest.mark.parametrize("integer", [0, 1])
+@pytest.mark.parametrize("integer", [False, True])
 def test_infeasible_is_told_from_unbounded(solver, integer):
+    x, y, z = sp.symbols("x y z")
+
     def status(gap):  # x falls without end; y + z is at least 3, and at most 3 + gap
-        rows = [[0, 1, 1], [0, 1, 1], [1, -1, 0]], [3, -INF, -INF], [INF, 3 + gap, 0]
-        return solve(milp_of(*rows, [1, 0, 0], [-INF, 0, 0], [INF] * 3, [integer] * 3), solver, None, 0).status
+        rows, bounds = [y + z >= 3, y + z <= 3 + gap, x <= y], {y: (0, None), z: (0, None)}
+        program = rlt.Program(minimize=x, subject_to=rows, bounds=bounds, integer=[x, y, z] * integer)
+        return rlt.relax(program).solve(solver).status
 
     assert (status(1), status(-1)) == ("unbounded", "infeasible")
 
 
 def test_small_models(solver):
-    assert solve(milp_of([], [], [], [], [], [], offset=5.0), solver, None, 0).bound == 5
-    assert 2 <= solve(milp_of([], [], [], [0], [2], [3]), solver, None, 0).y[0] <= 3
-    assert solve(milp_of([], [], [], [1], [3], [2]), solver, None, 0).status == "infeasible"
-    assert solve(milp_of([[0]], [1], [2], [1], [0], [2]), solver, None, 0).status == "infeasible"
+    assert solve(milp_of([], [], [], [], [], [], offset=5.0), solver, INF, 0).bound == 5
+    assert 2 <= solve(milp_of([], [], [], [0], [2], [3]), solver, INF, 0).y[0] <= 3
+    assert solve(milp_of([], [], [], [1], [3], [2]), solver, INF, 0).status == "infeasible"
+    assert solve(milp_of([[0]], [1], [2], [1], [0], [2]), solver, INF, 0).status == "infeasible"
 
 
 def test_a_time_limit_never_passes_the_incumbent_off_as_a_bound(solver):
@@ -78,7 +83,7 @@ def test_a_time_limit_never_passes_the_incumbent_off_as_a_bound(solver):
 def test_a_wide_gap_never_passes_the_incumbent_off_as_a_bound(name):
     require(name)
     milp = market_split(6)
-    outcome = solve(milp, name, None, 0.9)
+    outcome = solve(milp, name, INF, 0.9)
     assert outcome.status == "optimal"
     assert 99 <= outcome.bound <= 100 + 1e-6 < milp.c @ outcome.y + milp.offset
 
@@ -101,7 +106,7 @@ def test_cbc_is_not_believed_about_an_interrupted_lp():
 
 def test_an_unknown_solver_lists_the_known():
     with pytest.raises(RLTError, match=r'"abacus" is not available\. Choose from .*highs'):
-        solve(random_milp(0), "abacus", None, 0)
+        solve(random_milp(0), "abacus", INF, 0)
 
 
 @pytest.mark.parametrize("seed", [0, 1])

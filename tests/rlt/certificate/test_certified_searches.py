@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 from certified import MIXED, proved, read, searched
-from engine.random_programs import random_sample
+from random_programs import random_sample
 
 import rlt
 

@@ -83,7 +83,7 @@ def test_pyomo_finds_the_command_without_importing_rlt(tmp_path):
         "pyo.assert_optimal_termination(pyo.SolverFactory('rlt').solve(model, options={'gap': 1e-6}))\n"
         "print(pyo.value(model.profit))"
     )
-    paths = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "PYTHONPATH": f"{ROOT}:{ROOT / 'tests' / 'formats'}"}
+    paths = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "PYTHONPATH": f"{ROOT}:{ROOT / 'tests' / 'support'}"}
     done = subprocess.run([sys.executable, "-c", code], env=os.environ | paths, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert float(done.stdout) == pytest.approx(400, abs=1e-2)

@@ -2,18 +2,18 @@
 
 import math
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 import sympy as sp
 from certified import MIXED, proved, read, relaxed, verdict_on
-from engine.random_programs import random_sample
+from conftest import ROOT
+from random_programs import random_sample
 
 import rlt
 from rlt.solvers import strategy
 from rlt.solvers.claim import Claim, Status
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = ROOT / "examples"
 x, y, z = sp.symbols("x y z")
 
 
