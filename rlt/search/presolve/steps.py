@@ -116,12 +116,18 @@ def _without_epigraph(problem: Reduced) -> Reduced:
 
 
 def _without_equalities(problem: Reduced) -> Reduced:
-    """Solve linear equalities for a continuous variable: those in two variables, or all if the table shrinks."""
+    """Solve linear equalities for a continuous variable: those in two variables, or all if the table shrinks.
+
+    In a small quadratic program, they are solved for the free variables, whose squares can then be completed.
+    """
     degrees, nonlinear = problem.rows.degrees(), problem.nonlinear
     linear = np.flatnonzero(problem.equality & (degrees == 1))
     free, degree = len(problem.names) - len(linear), int(degrees.max())
     dense = degree > 2 and comb(max(free, 0) + degree, degree) <= len(problem.rows.table)
-    width = np.clip(problem.upper - problem.lower, 1e-3, 1e3)
+    width, allowed = np.clip(problem.upper - problem.lower, 1e-3, 1e3), ~problem.integer
+    loose = allowed & nonlinear & np.isinf(problem.lower) & np.isinf(problem.upper)
+    if loose.any() and degree == 2 and len(loose) <= MOST_COMPLETED and degrees[1:].max(initial=0) < 2:
+        dense, allowed = True, loose
     images: dict[int, Terms] = {}
     used, involved = [], set[int]()
     for row in linear.tolist():
@@ -133,7 +139,7 @@ def _without_equalities(problem: Reduced) -> Reduced:
             continue
         sizes = {m[0]: abs(float(value)) for m, value in equality.items() if m}
         least = STEADY * max([*sizes.values(), *(abs(float(value)) for m, value in problem.exact[row].items() if m)])
-        pivots = sorted(v for v, size in sizes.items() if size >= least and not problem.integer[v])
+        pivots = sorted(v for v, size in sizes.items() if size >= least and allowed[v])
         if pivots:
             pivot = max(pivots, key=lambda v: (not nonlinear[v], sizes[v] * width[v]))
             image = _solved(equality, pivot)

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -49,6 +50,15 @@ def test_no_relaxation_passes_it(case):
     result = rlt.relax(program).solve()
     assert result.bound <= optimum + 1e-15 * abs(optimum)
     assert not result.exact or result.bound == pytest.approx(float(optimum), rel=1e-5)
+
+
+def test_least_squares_on_free_variables_agrees_with_its_linear_system():
+    rng, xs = np.random.default_rng(0), np.array(sp.symbols("x:16"))
+    A, b, weights = rng.integers(-9, 10, (6, 16)), rng.integers(100, 999, 6), rng.integers(1, 99, 16)
+    program = rlt.Program(minimize=weights @ xs**2, subject_to=list(map(sp.Eq, A @ xs, b)))
+    solution = rlt.solve(program)
+    assert solution.status == "optimal"
+    assert solution.bound == pytest.approx(b @ np.linalg.solve((A / weights) @ A.T, b), rel=1e-4)
 
 
 def test_a_slope_too_small_for_a_solver_is_still_unbounded():
