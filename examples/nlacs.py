@@ -1,4 +1,4 @@
-"""Garver's six buses, with no lines yet, under AC power flow: the program NLACS (stated in tep_models/nlacs.py).
+"""Garver's six buses, with no lines yet, under AC power flow: the program NLACS of tep_models.statements.
 
 rlt relax examples/nlacs.py --order 2 --products support --explain   # LAC
 rlt relax examples/nlacs.py:binary --order 2 --products support      # LACB

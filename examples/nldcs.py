@@ -1,4 +1,4 @@
-"""Garver's six-bus system under DC power flow, as the polynomial program NLDCS (stated in tep_models/nldcs.py).
+"""Garver's six-bus system under DC power flow, as the polynomial program NLDCS of tep_models.statements.
 
 rlt relax examples/nldcs.py --order 1 --products support             # the hybrid model
 rlt relax examples/nldcs.py --order 2 --products support --explain   # LDC
