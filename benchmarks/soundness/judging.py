@@ -108,12 +108,15 @@ def point_fault(sample, point, value):
         ends = (sign * (x - end) for sign, end in ((-1, box.lower), (1, box.upper)) if end is not None)
         if max(ends, default=0) > max(MISSED, math.ulp(x)) or (box.integer and abs(x - round(x)) > MISSED):
             return "a point outside its box"
-    # A constraint on one variable is a bound, and two bounds may have no floating-point number between them.
-    bounds = [row for row in sample.inequalities if len(row.keys() - {()}) == 1 == max(map(len, row))]
-    if any(row.at(point) < -MISSED - (row in bounds) * abs(row.get((), 0)) / 2**52 for row in sample.inequalities):
+    if any(row.at(point) < -MISSED - last_place(row) for row in sample.inequalities):
         return "a point that misses an inequality"
-    if any(abs(row.at(point)) > 1000 * MISSED + MISSED for row in sample.equalities):  # as the manual allows
+    if any(abs(row.at(point)) > max(1001 * MISSED, last_place(row)) for row in sample.equalities):
         return "a point that misses an equality"
     if abs(sample.objective.at(point) - Fraction(value)) > 2e-6 * max(abs(value), 1):
         return "an objective that is not its point's"
     return ""
+
+
+def last_place(row):
+    """A linear constraint in one variable is a bound, and two bounds may have no floating-point number between them."""
+    return abs(row.get((), 0)) / 2**52 if len(row.keys() - {()}) == 1 == max(map(len, row)) else 0

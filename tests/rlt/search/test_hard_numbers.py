@@ -61,6 +61,11 @@ def test_least_squares_on_free_variables_agrees_with_its_linear_system():
     assert solution.bound == pytest.approx(b @ np.linalg.solve((A / weights) @ A.T, b), rel=1e-4)
 
 
+def test_a_steep_equality_in_one_variable_gets_the_nearest_float():
+    solution = rlt.solve(rlt.Program(minimize=x + y, subject_to=[sp.Eq(3 * 10**15 * x, 10**19)], bounds={y: (1, 2)}))
+    assert (solution.status, solution.point[x]) == ("optimal", 10**4 / 3)
+
+
 def test_a_slope_too_small_for_a_solver_is_still_unbounded():
     program = rlt.Program(minimize=x - (1 + 2.0**-36) * y, subject_to=[x >= y + 1])
     assert rlt.relax(program).solve().bound == rlt.solve(program).bound == -math.inf
