@@ -158,7 +158,7 @@ class CheckedSearch:
         lp, ranges = self.milp, self.evidence.ranges
         bounds = lp.col_lower.copy(), lp.col_upper.copy()
         bounds[0][self.columns], bounds[1][self.columns] = node.lower / self.unit, node.upper / self.unit
-        lp = replace(lp, col_lower=bounds[0], col_upper=bounds[1], integrality=0 * lp.integrality)
+        lp = replace(lp.within(bounds), integrality=0 * lp.integrality)
         if self._lp is None:
             scaling = Scaling.of(lp)
             self._lp = highs.Highs(solver="simplex", presolve="off").load(scaling.apply(lp)), scaling

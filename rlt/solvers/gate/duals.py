@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.intervals import Interval, least_terms
+from rlt.algebra.intervals import Interval, finite_reach, least_terms
 from rlt.algebra.ragged import entries
 from rlt.algebra.rounding import ROUNDING, is_short
 from rlt.model.milp import Milp
@@ -42,7 +42,7 @@ class Duals:
         self.open = np.isinf(self.reach)
         self.any_open = bool(self.open.any())
         if self.any_open:
-            self.reach = np.maximum(*(np.where(np.isfinite(end), abs(end), 0) for end in ranges))
+            self.reach = finite_reach(*ranges, 0)
             if sizes is not None:
                 costs, data = sizes()
                 self.cost_sizes = self.cost_sizes if ray else np.where(self.open, costs, self.cost_sizes)

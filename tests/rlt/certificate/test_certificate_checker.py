@@ -11,6 +11,7 @@ import pytest
 from certified import MIXED, STORED, proved, read, run_verify, stated, verdict_on_document
 
 import rlt
+from benchmarks.soundness.mutations import places
 from rlt.certificate.check import checker
 
 OPTIMUM = Fraction("7.5025")  # of mixed.pip, at x = 2.05, n = 2, b = 1, y = 0.05
@@ -84,13 +85,6 @@ def test_the_order_of_the_model_does_not_matter(stored, tmp_path):
     lines = MIXED.read_text().splitlines()
     lines[1], lines[3:7] = " obj: 0.1 y + 3.5 b + n x + 2 b x - x^2", reversed(lines[3:7])
     assert proved(verdict_on_document(read(tmp_path, "\n".join(lines)), stored, tmp_path)) >= OPTIMUM
-
-
-def places(value):
-    for key in list(value) if isinstance(value, dict) else range(len(value)):
-        yield value, key
-        if isinstance(value[key], list | dict):
-            yield from places(value[key])
 
 
 def test_no_mutation_proves_a_false_bound_or_crashes(mixed, tmp_path):
