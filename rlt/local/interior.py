@@ -8,7 +8,7 @@ import unopy
 from numpy.typing import NDArray
 
 from rlt.local.smooth import Smooth
-from rlt.local.tuning import INTERIOR_ITERATIONS
+from rlt.local.tuning import INTERIOR_ITERATIONS, RELAXED
 from rlt.solvers.clock import Clock
 
 _turn = threading.Lock()  # its linear solver, MUMPS, keeps global state
@@ -45,7 +45,7 @@ def interior_point(smooth: Smooth, clock: Clock) -> NDArray:
     model = unopy.Model(unopy.PROBLEM_NONLINEAR, size, smooth.lower, smooth.upper, unopy.ZERO_BASED_INDEXING)
     model.set_objective(unopy.MINIMIZE, lambda z: smooth.values(z)[0], gradient)
     if len(rows):
-        sides = np.zeros(len(rows)), np.where(smooth.search.equality[rows], 0, np.inf)
+        sides = np.where(smooth.search.equality[rows], 0, RELAXED), np.where(smooth.search.equality[rows], 0, np.inf)
         pattern = place[smooth.row[entries]], smooth.column[entries]
         model.set_constraints(len(rows), values, *sides, int(entries.sum()), *pattern, jacobian)
     model.set_lagrangian_hessian(len(keys), unopy.LOWER_TRIANGLE, *np.divmod(keys, size), hessian)

@@ -10,3 +10,4 @@ STEP_PRICE = 1e-4  # picks the shortest of equally good steps, without which the
 SATISFIED = 1e-6  # ten times what the LP solver allows itself
 
 INTERIOR_ITERATIONS = 200  # nearly every run that converges does so within these
+RELAXED = 1e-8  # by which Uno widens each scaled inequality; unscaled, that can be more than a point may miss it by
