@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rlt.api.solve import solve
     from rlt.api.verify import verify
     from rlt.model.between import between
+    from rlt.model.symbolic.forms import linear, quadratic
 
 _HOMES = {
     "Feasibility": "rlt.api.feasibility",
@@ -29,13 +30,15 @@ _HOMES = {
     "Solution": "rlt.api.answers",
     "between": "rlt.model.between",
     "from_pyomo": "rlt.api.read",
+    "linear": "rlt.model.symbolic.forms",
+    "quadratic": "rlt.model.symbolic.forms",
     "read": "rlt.api.read",
     "relax": "rlt.api.relax",
     "solve": "rlt.api.solve",
     "verify": "rlt.api.verify",
 }
 __all__ = ["Feasibility", "Program", "RLTError", "Relaxation", "Result", "Solution"]
-__all__ += ["between", "from_pyomo", "read", "relax", "solve", "verify"]
+__all__ += ["between", "from_pyomo", "linear", "quadratic", "read", "relax", "solve", "verify"]
 __version__ = VERSION
 
 

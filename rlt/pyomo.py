@@ -87,7 +87,7 @@ def _results(statement: Statement, result: rlt.Solution, seconds: float) -> Solv
     solver.status, solver.termination_condition = _STATUSES[result.status]
     solver.statistics.branch_and_bound.number_of_bounded_subproblems = result.nodes
     problem.name, problem.number_of_objectives = statement.name, 1
-    problem.number_of_variables, problem.number_of_constraints = len(statement.variables), len(statement.constraints)
+    problem.number_of_variables, problem.number_of_constraints = len(statement.given), len(statement.stated)
     problem.sense, worst = (minimize, math.inf) if statement.sense == "minimize" else (maximize, -math.inf)
     pair = result.bound, worst if result.objective is None else result.objective
     problem.lower_bound, problem.upper_bound = pair if statement.sense == "minimize" else pair[::-1]
@@ -100,7 +100,7 @@ def _attach_point(
     """In the form that `model.solutions.load_from` takes."""
     solution, symbols = Solution(), SymbolMap()
     solution.status = SolutionStatus.optimal if status == "optimal" else SolutionStatus.feasible
-    for ours, theirs in zip(statement.variables, variables, strict=True):
+    for ours, theirs in zip(statement.given, variables, strict=True):
         symbols.addSymbol(theirs, ours.name)
         solution.variable[ours.name] = {"Value": point[ours.name]}
     solution._cuid = False

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from typing import Any
 
+DIGITS = 40  # kept of an irrational constant such as π
+
 
 class Approximate(Fraction):
     """Within `radius` of a real number. Sums and products keep that promise; to all else it is a plain fraction."""

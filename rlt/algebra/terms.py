@@ -77,14 +77,17 @@ def power(base: Terms, exponent: int) -> Terms:
     _check(max(degree(base), 1) * exponent, 0)
     if exponent == 0:
         return {(): 1}
-    if len(base) > 1:
-        count, lower = len(variables(base)), exponent - 1
-        last_factor = min(comb(len(base) + lower - 1, lower), comb(count + degree(base) * lower, count))
-        _check(0, last_factor * len(base))
+    _check(0, power_work(base, exponent))
     result = base
     for _ in range(exponent - 1):
         result = multiply(result, base)
     return result
+
+
+def power_work(base: Terms, exponent: int) -> int:
+    """The products of terms in the last step of a power, at most."""
+    count, lower = len(variables(base)), exponent - 1
+    return len(base) * min(comb(len(base) + lower - 1, lower), comb(count + degree(base) * lower, count)) if base else 0
 
 
 def substitute(terms: Terms, replacements: Mapping[int, Terms]) -> Terms:
@@ -151,6 +154,11 @@ def least(terms: Terms, box: Sequence[tuple[Extended, Extended]]) -> Extended:
     """A lower bound over a box: the sum of the least value of each term."""
     parts = [_times(value, extremes(monomial, box)[value < 0]) for monomial, value in terms.items()]
     return -inf if any(isinstance(part, float) for part in parts) else sum(parts)
+
+
+def solved(row: Terms, variable: int) -> Terms:
+    """A variable that is linear in a row, where the row is zero."""
+    return {monomial: Fraction(-value, row[variable,]) for monomial, value in row.items() if monomial != (variable,)}
 
 
 def vertex(terms: Terms, variable: int) -> Terms | None:

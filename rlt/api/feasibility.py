@@ -43,10 +43,10 @@ class Feasibility:
     """
 
     def __init__(self, program: Program, weights: Mapping[str, float] | None = None) -> None:
-        self._stated = stated_of(program)
+        self._stated = stated_of(program).expanded
         self._names = self._stated.problem.names
         weights = {str(name): non_negative(f'the weight of "{name}"', value) for name, value in (weights or {}).items()}
-        self._elastic = Elastic(self._stated.statement, weights)
+        self._elastic = Elastic(self._stated.polynomial("cannot be stated"), weights)
         if unknown := weights.keys() - set(self._elastic.names):
             raise RLTError(f'there is a weight for "{min(unknown)}", and no constraint of that name.')
 

@@ -13,7 +13,6 @@ from rlt.api.stated import Stated
 from rlt.errors import RLTError
 from rlt.io.display import Printable
 from rlt.model.listing import program_lines
-from rlt.model.problem import problem_of
 from rlt.model.statement import Sense, Statement
 
 
@@ -32,6 +31,8 @@ def _without_collections() -> Iterator[None]:
 class Program(Printable):
     """Minimise or maximise a polynomial, subject to polynomial constraints, bounds and integrality.
 
+    Ratios, constant powers, `Abs`, `Min` and `Max` may stand anywhere in them.
+
     `subject_to` is a list of constraints, or a dict from name to constraint. A constraint is a SymPy `<=`, `>=` or
     `Eq`, or `rlt.between(lower, expression, upper)`. `bounds` is `{symbol: (lower, upper)}`, with None for an open
     side. `integer` and `binary` are iterables of symbols.
@@ -49,11 +50,11 @@ class Program(Printable):
         binary: Iterable[Any] | None = None,
         name: str | None = None,
     ) -> None:
-        from rlt.model.symbolic.stating import state
+        from rlt.model.symbolic.stating import Given
 
         if minimize is not None and maximize is not None:
             raise RLTError("a program has one objective: give minimize or maximize, not both.")
-        statement, symbols = state(
+        self._given = Given.of(
             "minimize" if maximize is None else "maximize",
             next((objective for objective in (minimize, maximize) if objective is not None), 0),
             () if subject_to is None else subject_to,
@@ -62,7 +63,14 @@ class Program(Printable):
             () if binary is None else binary,
             str(name or ""),
         )
-        self._stated = Stated(statement, problem_of(statement), symbols)
+        if (statement := self._given.sketch()) is not None:
+            vars(self)["_stated"] = Stated.of(statement, vars(self).pop("_given").symbols)
+
+    @cached_property
+    @_without_collections()
+    def _stated(self) -> Stated:
+        """Arrays become exact terms here, when the program is first used."""
+        return Stated.of(self._given.statement(), self._given.symbols)
 
     @property
     def name(self) -> str:
@@ -74,7 +82,7 @@ class Program(Printable):
 
     @property
     def degree(self) -> int:
-        return self._stated.problem.degree
+        return self._stated.degree
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -92,13 +100,13 @@ class Program(Printable):
         """Save the program in PIP, SCIP's polynomial format."""
         from rlt.formats.lp.pip_writer import write_pip
 
-        write_pip(Path(path), self._stated.statement.squared())
+        write_pip(Path(path), self._stated.polynomial("cannot be written").squared())
 
     def __repr__(self) -> str:
-        problem, integers = self._stated.problem, int(self._stated.problem.integer.sum())
+        integers = int(self._stated.problem.integer.sum())
         variables = counted(len(self._stated.keys), "variable") + (f" ({integers:,} integer)" if integers else "")
-        constraints = counted(len(self._stated.statement.constraints), "constraint")
-        return f"<Program{f' {self.name}' if self.name else ''}: {variables}, {constraints}, degree {problem.degree}>"
+        constraints = counted(len(self._stated.statement.stated), "constraint")
+        return f"<Program{f' {self.name}' if self.name else ''}: {variables}, {constraints}, degree {self.degree}>"
 
     def __str__(self) -> str:
         return "\n".join([repr(self)[1:-1], *program_lines(self._stated.statement)])
@@ -107,7 +115,7 @@ class Program(Printable):
 def program_of(statement: Statement) -> Program:
     """A program from a reader's statement, without SymPy."""
     program = Program.__new__(Program)
-    program._stated = Stated(statement, problem_of(statement), [variable.name for variable in statement.variables])
+    vars(program)["_stated"] = Stated.of(statement, [variable.name for variable in statement.given])
     return program
 
 

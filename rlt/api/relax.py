@@ -32,7 +32,7 @@ def relax(
     order = max(program.degree, 2) if order is None else _checked_order(order)
     if products not in FAMILIES:
         raise RLTError(f"products must be one of {', '.join(FAMILIES)}, not {products!r}.")
-    problem = stated.problem
+    problem = stated.relaxed if products == "auto" else stated.expanded.enveloped
     families = Families(problem, non_negative("max_nonzeros", max_nonzeros), bool(continuous))
     with np.errstate(all="ignore"):
         selection, chosen = families.choose(products, order)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
@@ -36,6 +37,7 @@ from rlt.solvers.gate.claims import Fact
 if TYPE_CHECKING:
     import pulp
 
+    from rlt.api.tightening import Floor
     from rlt.relaxation.separation import Cuts
 
 CUTTING_SHARE = 0.95  # of a time limit; the rest is for building the relaxation with its cuts
@@ -71,8 +73,10 @@ class Relaxation(Printable):
         self.col_lower: NDArray = milp.col_lower
         self.col_upper: NDArray = milp.col_upper
         self.integrality: NDArray = milp.integrality * (not continuous)
-        self._program, self._stated, self._lifting, self._continuous = program, stated_of(program), lifting, continuous
+        self._program, self._lifting, self._continuous = program, lifting, continuous
+        self._stated = stated_of(program) if products == "auto" else stated_of(program).expanded
         self._cuts: Cuts | None = None  # in conditioned coordinates; not None once tightened
+        self._floor: Floor | None = None
 
     @cached_property
     def monomials(self) -> list[Any]:
@@ -83,7 +87,10 @@ class Relaxation(Printable):
 
     def lift(self, point: Mapping[Any, Any]) -> NDArray:
         """The columns' values at a point, given by symbol or by name. A feasible point satisfies every row."""
-        return self._lifting.columns.values(self._stated.values(point))
+        values = self._stated.values(point)
+        if len(outside := np.flatnonzero(np.isnan(values))) and outside[0] >= len(self._stated.keys):
+            raise RLTError(f"{self._stated.problem.names[outside[0]]} has no value at this point.")
+        return self._lifting.columns.values(values)
 
     def origin(self, row: int) -> tuple[str, ...]:
         """The names of the factors whose product the row is."""
@@ -98,21 +105,17 @@ class Relaxation(Printable):
         return "\n".join(explanation.lines()).rstrip()
 
     def tighten(self, time_limit: float | None = None) -> "Relaxation":
-        """A new relaxation with the cuts that separation finds: triangles, squares, tangents and cones."""
-        from rlt.relaxation.separation import CuttingPlanes, Separator
-
-        def having(cuts: "Cuts") -> Relaxation:
-            lifting = lift(self._lifting.problem, self._lifting.selection, self._coordinates.backward(cuts.rows))
-            tightened = Relaxation(self._program, lifting, self.order, self.products, self.chosen, self._continuous)
-            tightened._cuts, tightened._coordinates = cuts, self._coordinates
-            return tightened
+        """A new relaxation with cuts: those of the moment relaxation, and triangles, squares, tangents and cones."""
+        from rlt.api.tightening import tightened as find
 
         def work(clock: Clock, _: object) -> tuple[Relaxation, bool]:
-            planes = CuttingPlanes(self._conditioned, Separator(self._conditioned), clock)
-            if not self._lifting.problem.contradiction:
-                with clock.within(CUTTING_SHARE * clock.left):
-                    planes.converge(clock)
-            return having(planes.found() if self._cuts is None else self._cuts + planes.found()), clock.interrupted
+            with clock.within(CUTTING_SHARE * clock.left):
+                cuts, floor = find(self._conditioned, self._stated.problem, self.order, clock)
+            cuts = cuts if self._cuts is None else self._cuts + cuts
+            lifting = lift(self._lifting.problem, self._lifting.selection, self._coordinates.backward(cuts.rows))
+            new = Relaxation(self._program, lifting, self.order, self.products, self.chosen, self._continuous)
+            new._cuts, new._floor, new._coordinates = cuts, floor or self._floor, self._coordinates
+            return new, clock.interrupted
 
         tightened, interrupted = run(time_limit, work, lambda clock: (copy.copy(self), clock.interrupted))
         if interrupted:
@@ -155,25 +158,32 @@ class Relaxation(Printable):
             find_solver(solver)
         if path is not None and self.integrality.any():
             raise RLTError("a MILP's bound has no certificate. Add --continuous, or use rlt solve --certificate.")
-        latest, answer = Fact(Status.TIME_LIMIT, -math.inf), None
+        latest, answer = self._floored(Fact(Status.TIME_LIMIT, -math.inf)), None
 
         def work(clock: Clock, relay: Callable[..., None] | None) -> Result:
             nonlocal answer
 
             def report(fact: Fact) -> None:
                 nonlocal latest
-                latest = fact
+                latest = fact = self._floored(fact)
                 if relay is not None:
                     relay(problem.sign * fact.bound, self._value(fact))
 
             with clock.within(clock.left / 2 if path else math.inf):
-                fact = self._solved(solver, clock, gap, bool(rigorous), report)
+                fact = self._floored(self._solved(solver, clock, gap, bool(rigorous), report))
             answer = self._result(fact, explained(fact, self._conditioned, self.order, clock))
             if path is None:
                 return answer
-            from rlt.certificate.prove.of_relaxation import write_certificate
+            from rlt.certificate.prove.of_relaxation import Source, write_certificate
 
-            line = write_certificate(self._stated.statement, self._conditioned, self._cuts, path, clock)
+            source = Source(
+                self._stated.typed,
+                self._stated.kept,
+                self._conditioned,
+                self._cuts,
+                self._floor and self._floor.moments,
+            )
+            line = write_certificate(source, fact.bound, path, clock)
             return replace(answer, certificate=line)
 
         def so_far(clock: Clock) -> Result:
@@ -215,6 +225,8 @@ class Relaxation(Printable):
         return Conditioned(problem, coordinates, lifting, self._continuous)
 
     def _solved(self, solver: str, clock: Clock, gap: float, rigorous: bool, report: Callable[[Fact], None]) -> Fact:
+        if self._floor and self._floor.optimum is not None and solver.lower() == "highs":
+            return Fact(Status.OPTIMAL, self._floor.moments.bound)
         if not self.integrality.any():
             return self._conditioned.solve_lp(solver, clock, report)
         from rlt.search.milp import solve_relaxation
@@ -222,6 +234,9 @@ class Relaxation(Printable):
 
         solve = solve_relaxation if self._cuts is None else solve_with_cones
         return solve(self._conditioned, solver, clock, gap, rigorous, report)
+
+    def _floored(self, fact: Fact) -> Fact:
+        return fact if self._floor is None else self._floor.under(fact)
 
     def _value(self, fact: Fact) -> float | None:
         if fact.y is None:
@@ -232,8 +247,11 @@ class Relaxation(Printable):
         problem = self._lifting.problem
         bound = float(problem.sign * fact.bound + 0.0)
         result = Result(status=fact.status, sense=self.sense, bound=bound, message=message, checked=bool(fact.checked))
+        if self._floor and (optimum := self._floor.optimum) is not None:
+            value = problem.sign * points.objective_if_feasible(self._stated.problem, optimum) + 0.0
+            return replace(result, value=value, point=self._stated.point(optimum), exact=True)
         if fact.y is None or fact.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return result
-        point = self._stated.completed(points.tidied(problem, self._conditioned.point(fact.y)))
+        point = points.tidied(problem, self._conditioned.point(fact.y))
         exact = points.attains(problem, point, fact.bound)
         return replace(result, value=self._value(fact), point=self._stated.point(point), exact=exact)

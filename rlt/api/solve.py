@@ -45,7 +45,7 @@ def solve(
     If `rigorous`, nothing rests on a solver's word. `start` gives a first point, by symbol or name, whole or partial.
     `certificate` is a file to write, which `rlt.verify` can check.
     """
-    stated = stated_of(program)
+    stated = stated_of(program).searched
     first = None if start is None else stated.values(start, partial=True)
     settings = Settings(non_negative("gap", gap), bool(rigorous), _checked_workers(workers, executor), executor, first)
     path = None if certificate is None else writable(certificate)
@@ -66,7 +66,7 @@ def solve(
             return _solution(stated, search(statement, problem, settings, clock, report))
         from rlt.certificate.prove.of_search import certified
 
-        return _solution(stated, *certified(statement, problem, settings, path, clock, report))
+        return _solution(stated, *certified(stated.typed, statement, settings, path, clock, report))
 
     def so_far(clock: Clock) -> Solution:
         bound = min(max(latest.bound, least_objective(problem)), latest.objective)

@@ -8,18 +8,64 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rlt.algebra.polynomials import Polynomials
+from rlt.algebra import terms
+from rlt.algebra.terms import MAX_DEGREE
 from rlt.api.point import Point
 from rlt.errors import RLTError
-from rlt.model.problem import Problem
+from rlt.model.problem import Problem, problem_of
 from rlt.model.statement import Statement
+from rlt.model.structure import squares
+from rlt.model.structure.envelopes import enveloped
 
 
 @dataclass(frozen=True, eq=False)
 class Stated:
+    """Its even powers of sums are multiplied out, but for those that are `kept`."""
+
+    typed: Statement  # with all of them kept
+    kept: frozenset[int]
     statement: Statement
     problem: Problem
     keys: list[Any]  # of the user's own variables: their symbols, or their names in a program from a file
+
+    @classmethod
+    def of(cls, typed: Statement, keys: list[Any], kept: frozenset[int] | None = None) -> "Stated":
+        """By default, those are kept that are smaller so."""
+        kept = squares.kept_squares(typed, stronger=False) if kept is None else kept
+        statement = squares.multiplied_out(typed, kept)
+        return cls(typed, kept, statement, problem_of(statement), keys)
+
+    @cached_property
+    def expanded(self) -> "Stated":
+        return Stated.of(self.typed, self.keys, frozenset()) if self.kept else self
+
+    @cached_property
+    def searched(self) -> "Stated":
+        kept = squares.kept_squares(self.typed, stronger=True)
+        return self if kept == self.kept else Stated.of(self.typed, self.keys, kept)
+
+    @cached_property
+    def enveloped(self) -> Problem:
+        """With tangents and secants of its functions."""
+        return enveloped(self.statement, self.problem, [])
+
+    @cached_property
+    def relaxed(self) -> Problem:
+        """Also with the signs of the squares that were multiplied out."""
+        signs = [terms.add(squares.sum_of_powers(powers)) for powers in squares.signs(self.typed, self.kept)]
+        return enveloped(self.statement, self.problem, signs) if signs else self.enveloped
+
+    @cached_property
+    def degree(self) -> int:
+        return max([self.problem.degree, *(row.degree for row in squares.powers_in(self.statement))])
+
+    def polynomial(self, refusal: str) -> Statement:
+        """Multiplied out, and with nothing but polynomial constraints and cones."""
+        statement = self.expanded.statement.tied()
+        for curve in statement.curves:
+            reason = f"its exponent is no fraction of whole numbers up to {MAX_DEGREE}. Round the exponent"
+            raise RLTError(f"{self.problem.names[curve.result]} {refusal} as a polynomial constraint: {reason}.")
+        return statement
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -30,7 +76,7 @@ class Stated:
         return Point(self.keys, self.problem.names[:count], values[:count].tolist())
 
     def values(self, point: Mapping[Any, Any], partial: bool = False) -> NDArray:
-        """(variables,) a user's point, and after it the absolute values that our own variables stand for.
+        """(variables,) a user's point, and after it the values of our own variables.
 
         If `partial`, a variable may be left out, and is then NaN.
         """
@@ -47,9 +93,4 @@ class Stated:
         if partial and not np.isfinite(given).all():
             raise RLTError(f"the point has no finite number for {names[int(np.isfinite(given).argmin())]}.")
         values[[numbers[key] for key in names]] = given
-        return self.completed(values)
-
-    def completed(self, values: NDArray) -> NDArray:
-        if absolute := self.statement.absolute_values:
-            values[list(absolute)] = abs(Polynomials.from_terms(list(absolute.values()), len(values)).values(values))
-        return values
+        return self.problem.completed(values)

@@ -40,7 +40,7 @@ class Verification(Printable):
 def verify(program: Program, path: str | os.PathLike[str]) -> Verification:
     """Check in exact arithmetic that the certificate proves its bound. A file that cannot be read is an RLTError."""
     stated = stated_of(program)
-    source, given = load(path_of(path), MOST_EXPANSION), model.model_of(stated.statement)
+    source, given = load(path_of(path), MOST_EXPANSION), model.model_of(stated.expanded.statement.tied())
     packed = len(zlib.compress(source.text.encode(errors="replace"), 1))
     try:
         certificate = reading.parse(source.text)

@@ -41,7 +41,7 @@ def _solve(arguments: list[str]) -> int:
     model = Path(arguments[0] if arguments[0].lower().endswith(".nl") else arguments[0] + ".nl")
     statement, header = read_nl_with_header(load(model))
     result = rlt.solve(program_of(statement), **options)
-    values = [] if result.point is None else [float(result.point[variable.name]) for variable in statement.variables]
+    values = [] if result.point is None else [float(result.point[variable.name]) for variable in statement.given]
     message = "\n".join([summary(result), *statement.notes])
     write_text(model.with_suffix(".sol"), sol_text(header, message, result.status, values))
     click.echo(message)

@@ -1,7 +1,8 @@
 """Exact derivatives of polynomials, as linear functions of the monomials of a point."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
 
 from rlt.algebra import monomials
 from rlt.algebra.monomials import MonomialTable
@@ -23,6 +24,19 @@ class Derivative:
         keys, target = np.unique(owners(rows.indptr)[term] * count + batch[entry, position] - 1, return_inverse=True)
         self.row, self.variable = np.divmod(keys, count)
         self.matrix = csr_array((rows.data[term], (target, lowered[entry, position])), (len(keys), len(table)))
+
+    def extend(self, row: NDArray, variable: NDArray, matrix: csr_array) -> NDArray:
+        """By derivatives over more columns. Returns the numbers that they get."""
+        if not len(row):
+            return row
+        order = np.argsort(np.r_[self.row, row], kind="stable")
+        self.row, self.variable = np.r_[self.row, row][order], np.r_[self.variable, variable][order]
+        self.matrix = vstack([widened(self.matrix, matrix.shape[1]), matrix], format="csr")[order]
+        return np.argsort(order)[-len(row) :]
+
+
+def widened(matrix: csr_array, columns: int) -> csr_array:
+    return csr_array((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], columns))
 
 
 def closed(rows: Polynomials) -> Polynomials:

@@ -11,3 +11,4 @@ SATISFIED = 1e-6  # ten times what the LP solver allows itself
 
 INTERIOR_ITERATIONS = 200  # nearly every run that converges does so within these
 RELAXED = 1e-8  # by which Uno widens each scaled inequality; unscaled, that can be more than a point may miss it by
+LEAST_BASE = 1e-12  # a power is taken of no less, so that its derivatives stay finite

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,12 +13,15 @@ from scipy.sparse import csr_array
 
 from rlt.algebra import terms
 from rlt.algebra.bernstein import Box
+from rlt.algebra.curves import NO_CURVES, Curves
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import above, below
 from rlt.algebra.terms import Extended, Number, Terms
 from rlt.algebra.text import number
 from rlt.errors import RLTError
 from rlt.model.bounds import gather_bounds
+from rlt.model.completion import Completion
+from rlt.model.listing import spoken_names
 from rlt.model.statement import Constraint, Statement, Variable
 from rlt.model.tuning import SLIP
 
@@ -27,9 +30,14 @@ from rlt.model.tuning import SLIP
 class Cones:
     """Each cone is a run of rows: its radius, then its parts."""
 
-    rows: Polynomials
+    exact: list[Terms]
+    variables: int
     starts: NDArray  # (cones + 1,)
     names: list[str]
+
+    @cached_property
+    def rows(self) -> Polynomials:
+        return Polynomials.from_terms(self.exact, self.variables)
 
     def excess(self, values: NDArray) -> NDArray:
         """(cones,) norm minus radius, from the values of the rows."""
@@ -49,6 +57,9 @@ class Problem:
     cones: Cones | None = None
     contradiction: str = ""  # why no point can be feasible, where that is plain
     slopes: dict[int, Number] = field(default_factory=dict)  # see Bounds
+    completion: Completion | None = None  # of our own variables
+    defining: int = 0  # so many of the last rows hold at any completed point
+    curves: Curves = NO_CURVES
 
     @cached_property
     def rows(self) -> Polynomials:
@@ -109,17 +120,23 @@ class Problem:
         return self.bound_names.get((variable, upper), f"{self.names[variable]} {side}")
 
     def rounded(self, point: NDArray) -> NDArray:
-        """The nearest point within the bounds that has whole integers."""
-        return np.clip(np.where(self.integer, np.round(point), point), *self._inner) + 0.0
+        """The nearest point within the bounds that has whole integers, completed."""
+        return self.completed(np.clip(np.where(self.integer, np.round(point), point), *self._inner) + 0.0)
+
+    def completed(self, point: NDArray) -> NDArray:
+        """With our own variables at the values of their functions, or at NaN where those have none."""
+        return point if self.completion is None else self.completion.completed(point)
 
 
 def problem_of(statement: Statement) -> Problem:
+    statement = _spoken(statement) if statement.functions else statement
     bounds = gather_bounds(statement.variables, statement.constraints)
     variables, sign = bounds.variables, 1 if statement.sense == "minimize" else -1
     binaries = {index for index, v in enumerate(variables) if _is_binary(v)}
     objective = statement.objective if sign == 1 else terms.scale(statement.objective, -1)
     rows = [("the objective", terms.squarefree(objective, binaries), False)]
     contradictions = [_crossed(variable, index, bounds.names) for index, variable in enumerate(variables)]
+    stated = 1
     for constraint in bounds.constraints:
         for name, factor, equality in _factors(constraint, terms.squarefree(constraint.terms, binaries)):
             value = factor.get((), 0)
@@ -128,11 +145,35 @@ def problem_of(statement: Statement) -> Problem:
             elif (terms.size(value) if equality else -value) > SLIP * min(_size(constraint), 1):
                 rows.append((name, factor, equality))
                 contradictions.append(f'constraint "{constraint.name}" can never hold.')
+        stated = len(rows) if constraint.defines is None else stated
     names, exact, equal = map(list, zip(*rows, strict=True))
     cones, contradiction = _cones(statement, binaries), next(filter(None, contradictions), "")
     problem = Problem(variables, exact, np.array(equal), names, sign, bounds.names, cones, contradiction, bounds.slopes)
     _check_range(problem)
-    return problem
+    if not statement.functions:
+        return problem
+    fields = (
+        np.array([(curve.result, curve.base, curve.exponent) for curve in statement.curves], float).reshape(-1, 3).T
+    )
+    curves = Curves(fields[0].astype(int), fields[1].astype(int), fields[2])
+    return replace(
+        problem, completion=Completion(statement.functions, len(variables)), defining=len(rows) - stated, curves=curves
+    )
+
+
+def _spoken(statement: Statement) -> Statement:
+    """With our own variables, and the constraints that define them, named for their functions."""
+    names, variables = spoken_names(statement), statement.variables
+
+    def renamed(row: Constraint) -> Constraint:
+        return (
+            row
+            if row.defines is None or row.defines < 0
+            else replace(row, name=row.name.replace(variables[row.defines].name, names[row.defines], 1))
+        )
+
+    own = [replace(variables[index], name=names[index]) for index in statement.functions]
+    return replace(statement, variables=statement.given + own, constraints=list(map(renamed, statement.constraints)))
 
 
 def _size(constraint: Constraint) -> Number:
@@ -174,7 +215,7 @@ def _cones(statement: Statement, binaries: set[int]) -> Cones | None:
     rows = [terms.squarefree(row, binaries) for cone in statement.cones for row in (cone.radius, *cone.parts)]
     starts = np.cumsum([0, *(len(cone.parts) + 1 for cone in statement.cones)])
     names = [cone.name for cone in statement.cones]
-    return Cones(Polynomials.from_terms(rows, len(statement.variables)), starts, names)
+    return Cones(rows, len(statement.variables), starts, names)
 
 
 def _check_range(problem: Problem) -> None:

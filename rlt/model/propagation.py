@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import intervals
+from rlt.algebra.curves import NO_CURVES, Curves
 from rlt.algebra.intervals import Interval
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import owners
@@ -16,7 +17,14 @@ from rlt.model.tuning import HUGE, SAFETY, WORTHWHILE
 class Propagator:
     """Row 0 is the objective, which a cutoff bounds from above. The other rows are ≥ 0, or = 0."""
 
-    def __init__(self, rows: Polynomials, equality: NDArray, integer: NDArray, error: NDArray | None = None) -> None:
+    def __init__(
+        self,
+        rows: Polynomials,
+        equality: NDArray,
+        integer: NDArray,
+        error: NDArray | None = None,
+        curves: Curves = NO_CURVES,
+    ) -> None:
         """`error` is how far each row may be from the one that the user wrote."""
         sides = np.r_[np.arange(len(rows)), np.flatnonzero(equality)]
         matrix, self.error = rows.matrix[sides], np.zeros(len(sides)) if error is None else error[sides]
@@ -24,7 +32,7 @@ class Propagator:
         self.coefficient = np.where((self.row == 0) | (self.row >= len(rows)), -matrix.data, matrix.data)
         self.entry, self.positive = matrix.indices, self.coefficient > 0
         self.underflow = np.bincount(self.row, abs(self.coefficient), self.count) * sys.float_info.min
-        self.batch = rows.table.monomials
+        self.batch, self.curves = rows.table.monomials, curves
         self.exponent = intervals.exponents(self.batch)
         self.first = len(integer) + 1  # the first nonlinear entry of the table
         self.powers = [
@@ -71,7 +79,10 @@ class Propagator:
             return None
         lower, upper = low[: self.first], high[: self.first]
         self._from_monomials((low[self.first :], high[self.first :]), factors, prefixes, lower, upper)
-        lower, upper = intervals.whole((lower[1:], upper[1:]), self.integer)
+        box = self.curves.narrowed(lower[1:], upper[1:], HUGE) if len(self.curves) else (lower[1:], upper[1:])
+        if box is None:
+            return None
+        lower, upper = intervals.whole(box, self.integer)
         return None if (lower > upper).any() else (lower, upper)
 
     def _from_rows(self, low: NDArray, high: NDArray, cutoff: float) -> bool:

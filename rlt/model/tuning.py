@@ -12,3 +12,16 @@ LATTICE_SLIP = Fraction(1, 10**5)  # of a step: a side this close to the lattice
 SAFETY = 1e-12  # relative widening of each derived bound, against rounding
 WORTHWHILE = 0.02  # of a variable's range: another round follows a round that gained this much
 HUGE = 1e100  # bounds that grow with each round, as in a contradiction, stop here and do not overflow
+
+MOST_SIGNS = 4  # k absolute values in a constraint make 2^k rows; past this, each gets a variable instead
+MOST_PIECES = 4096  # of a weight's Bernstein form that are looked at to prove its sign
+PLAIN_DENOMINATOR = 10_000  # an exponent that rounds to the same float as such a fraction was meant to be it
+
+# A row's powers of sums keep their variables where multiplying out gives so many times their terms, and more than a few.
+# Integers may have more: multiplied out, their products are listed or linearised exactly.
+SMALLER, FEW_TERMS, FEW_WHOLE_TERMS = 4, 1000, 20_000
+MOST_EXPANSION = 2e7  # products of terms in one row's powers: several seconds
+
+LOST = 1e-3  # of its terms: an argument of a power that cancels to less is evaluated exactly
+NEAR_DOMAIN, DOMAIN_STEPS = 1e-6, 8  # how far, and how often, a point is moved into the domains of its roots
+TANGENTS = 5  # of each function, in a relaxation without cuts

@@ -54,8 +54,8 @@ class Coordinates:
             Variable(v.name, _moved(v.lower, o, s), _moved(v.upper, o, s), binary)
             for v, o, s, binary in zip(problem.variables, origin, scale, problem.binary[1:].tolist(), strict=True)
         ]
-        cones = problem.cones and replace(problem.cones, rows=self.forward(problem.cones.rows))
-        images = self.images()
+        images, cones = self.images(), problem.cones
+        cones = cones and replace(cones, exact=[terms.substitute(row, images) for row in cones.exact])
         exact = [terms.substitute(row, images) for row in problem.exact]
         return replace(problem, variables=variables, exact=exact, cones=cones)
 

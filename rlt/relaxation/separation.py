@@ -13,7 +13,7 @@ from rlt.algebra.ragged import owners, row_maxima
 from rlt.algebra.rounding import ROUNDING
 from rlt.algebra.rows import Rows
 from rlt.relaxation.coordinates import Coordinates
-from rlt.relaxation.cuts import normalised
+from rlt.relaxation.cuts import curves, normalised
 from rlt.relaxation.cuts.conic import Conic, conditions, with_products
 from rlt.relaxation.cuts.growing_box import until_bounded
 from rlt.relaxation.cuts.squares import Squares
@@ -45,6 +45,7 @@ class Separator:
     def __init__(self, relaxation: Conditioned) -> None:
         lifting, problem = relaxation.lifting, relaxation.lifting.problem
         self.ranges = relaxation.evidence().ranges if relaxation.milp.integrality.any() else None
+        self.relaxation = relaxation
         self.table, self.columns = lifting.columns.table, lifting.columns.matrix
         constant = csr_array(([1.0], [0], [0, 1]), (1, len(self.table)))
         self.span = vstack([constant, self.columns], format="csr")  # (1 + columns, entries)
@@ -81,6 +82,10 @@ class Separator:
     def _found(self, y: NDArray, conic_only: bool) -> Iterator[tuple[Rows, list[str]]]:
         for rows, condition in self.conic.separate(y):
             yield rows, [self.conic.names[k] for k in condition]
+        if len((problem := self.relaxation.problem).curves):
+            box, moved = (problem.lower, problem.upper), self.relaxation.coordinates
+            lines = curves.separate(problem.curves, box, moved.origin, moved.scale, y)
+            yield from ((rows, ["tangent"] * rows.shape[0]) for rows in lines)
         if conic_only:
             return
         slack = self.triangles.values(y)
@@ -114,8 +119,8 @@ class CuttingPlanes:
         sides = -rows[:, [0]].toarray()[:, 0], np.full(len(names), np.inf)
         self.highs.add_rows(body, *sides)
 
-    def converge(self, clock: Clock, fixed: NDArray | None = None, rounds: int = MOST_ROUNDS) -> None:
-        """With the integers `fixed` at their values in a solution, only cones are separated."""
+    def converge(self, clock: Clock, fixed: NDArray | None = None, rounds: int = MOST_ROUNDS) -> float:
+        """The last value that the solver claims. With the integers `fixed` as in a solution, only cones are cut."""
         lower, upper, first = self.milp.col_lower, self.milp.col_upper, len(self.names)
         if fixed is not None:
             whole, integer = np.round(fixed * self.scaling.columns), self.relaxation.milp.integrality > 0
@@ -140,6 +145,7 @@ class CuttingPlanes:
                 break
             self._drop(self.idle >= IDLE_ROUNDS, first)
             self.add(rows, names)
+        return values[-1] + self.relaxation.milp.offset if values else -np.inf
 
     def _cut(self, y: NDArray) -> bool:
         rows, names = self.separator.cuts(y / self.scaling.columns)

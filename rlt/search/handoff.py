@@ -24,7 +24,7 @@ from rlt.solvers.gate.claims import Fact
 
 def exact_form(problem: Reduced) -> Reduced | None:
     """A problem whose MILP relaxation is exact, and which recovers this one's variables; None if there is none."""
-    if not problem.integer.any():
+    if not problem.integer.any() or problem.tied:
         return None
     problem = replace(problem, recovery=[{(index,): 1} for index in range(len(problem.names))])
     if len(chosen := _cover(problem)):

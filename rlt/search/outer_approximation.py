@@ -19,7 +19,7 @@ def solve_with_cones(
 ) -> Fact:
     """Solve; cut at each integer solution met, with its integers fixed, until the cones hold or exclude it; repeat."""
     separator = Separator(relaxation)
-    if not separator.conic.groups:
+    if not separator.conic.groups and not len(relaxation.problem.curves):
         return solve_relaxation(relaxation, solver, clock, gap, rigorous, progress)
     planes, seen, current = CuttingPlanes(relaxation, separator, clock), set(), relaxation
     integer, best = relaxation.milp.integrality > 0, Fact(Status.STALLED, -math.inf)

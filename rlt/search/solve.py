@@ -12,9 +12,12 @@ from numpy.typing import NDArray
 from rlt.algebra.text import listing
 from rlt.model.problem import Problem, problem_of
 from rlt.model.statement import Statement
+from rlt.relaxation.moments.convex import solve_convex
 from rlt.search.branching.tree import Node
 from rlt.search.handoff import exact_form, solve_as_milp
 from rlt.search.heuristics.incumbent import Incumbent, gap_floor
+from rlt.search.hierarchy import Hierarchy
+from rlt.search.nodes.ellipsoid import closest_point
 from rlt.search.nodes.enumeration import best_assignment, enumeration_cost
 from rlt.search.nodes.processor import Processor
 from rlt.search.nodes.tuning import ROOT_ENUMERATION
@@ -70,21 +73,22 @@ class _Run:
         self.processor, self.problem = Processor(incumbent, clock), incumbent.problem
         self.search, self.heuristics = self.processor.search, self.processor.heuristics
         self.milp = Fact(Status.STALLED, -math.inf)  # what the hand-off says
+        self.hierarchy = Hierarchy(self.processor)
         self.ray: list[int] = []
 
     @property
     def bound(self) -> float:
-        return max(self.search.bound, self._trusted)
+        return max(self.search.bound, self.hierarchy.bound, self._trusted)
 
     def begin(self) -> None:
         problem, box = self.problem, (self.problem.lower, self.problem.upper)
         bound = self.processor.propagator.least_objective(*box)
         if not self.clock.expired and enumeration_cost(problem, *box) > ROOT_ENUMERATION:
-            if (settled := best_assignment(problem)) is not None:
+            if (settled := best_assignment(problem) or self._if_convex()) is not None:
                 bound = max(bound, settled[0])
-                if settled[1] is not None:
-                    self.incumbent.offer(settled[1])
-            else:
+                if settled[1] is not None and not self.incumbent.offer(settled[1]):
+                    self.heuristics.polish(settled[1], *box)
+            if bound < self.incumbent.cutoff:
                 self._hand_off(bound)
         self.search.frontier.extend([Node(max(bound, self.milp.bound if self.milp.checked else bound), *box)])
 
@@ -92,16 +96,20 @@ class _Run:
         search, settings = self.search, self.settings
         alone = settings.workers == 1 and settings.executor is None
 
-        def go_on(bound: float) -> bool:
+        def go_on(bound: float, alone: bool = False) -> bool:
             self._report(bound)
+            self.hierarchy.attend(alone)
+            bound = max(bound, self.hierarchy.bound)
             if bound == -math.inf and search.nodes.bit_count() == 1 and self._is_unbounded():
                 return False
-            return self._trusted < self.incumbent.cutoff and not search.stagnates(bound)
+            return max(self._trusted, self.hierarchy.bound) < self.incumbent.cutoff and not search.stagnates(bound)
 
         def is_short() -> bool:
             return alone or search.experience.work < ALONE or len(search.frontier) < 2
 
-        search.explore(lambda: is_short() and go_on(search.bound))
+        search.explore(lambda: is_short() and go_on(search.bound, True))
+        if search.leftover.stuck == -math.inf and not self.clock.expired:
+            self.hierarchy.attend(True)
         if not search.is_over and not is_short():
             executor = settings.executor
             with executors.processes(settings.workers) if executor is None else nullcontext(lambda: executor) as pool:
@@ -120,11 +128,20 @@ class _Run:
             names = [problem.names[variable] for variable in self.ray]
             message = f"the objective improves without end, for want of bounds on {listing(names)}."
             return replace(verdict, status=Status.UNBOUNDED, message=message, unbounded=names)
-        return verdict
+        by_squares = self.hierarchy.rounds if self.hierarchy.bound >= incumbent.cutoff else 0
+        is_convex = not self.search.nodes and problem.nonlinear.any() and not problem.integer.any()
+        return replace(verdict, by_squares=by_squares or int(is_convex))
 
     @property
     def _trusted(self) -> float:
         return -math.inf if claims.is_contradicted(self.milp.bound, self.incumbent.objective) else self.milp.bound
+
+    def _if_convex(self) -> tuple[float, NDArray | None] | None:
+        """A bound and a point, by the methods for convex quadratics."""
+        problem = self.problem
+        if problem.integer.any():
+            return closest_point(problem, self.clock)
+        return solve_convex(problem.problem(problem.lower, problem.upper), problem.errors()[1], self.clock)
 
     def _hand_off(self, least: float) -> None:
         def report(fact: Fact) -> None:
@@ -147,6 +164,7 @@ class _Run:
 
     def _verdict(self, bound: float, names: list[str]) -> Verdict:
         """The solver's word is used only where our own bound falls short."""
+        bound = max(bound, self.hierarchy.bound)
         needed = bound < min(self._trusted, self.incumbent.cutoff)
         bound = self._trusted if needed else bound
         return concluded(self.incumbent, bound, self.search.nodes, self.clock, names, self.milp.checked or not needed)

@@ -16,3 +16,8 @@ ALONE = 3e5  # work done before workers are called on: a search shorter than the
 
 MOST_AXES = 30  # variables that are each tried alone
 RAY_DENOMINATOR = 1000  # the largest denominator in a direction that is read from a far point
+
+# A moment relaxation is first laid out when the search has done about the work that this takes.
+FIRST_PLAN, PLAN_PER_TERM = 3e4, 50
+LEADING_SHARE = 20  # times the search's work, for moment relaxations whose gap is that many times smaller than its
+WORTH_WIDENING = 0.7  # of the gap: if a relaxation leaves more, the next has a higher order instead of wider cliques

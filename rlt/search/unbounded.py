@@ -17,11 +17,14 @@ from rlt.search.tuning import MOST_AXES, RAY_DENOMINATOR
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import rays
 from rlt.solvers.gate.rays import Direction
+from rlt.solvers.gate.tuning import FEASIBLE
 
 
 def escaping(problem: Reduced, point: NDArray, clock: Clock) -> list[int]:
     """The variables that move along a proved ray from this feasible point; none if no ray is found."""
-    box = exact_box((problem.lower, problem.upper))
+    box, curves = exact_box((problem.lower, problem.upper)), problem.curves
+    if not (abs(curves.values(point) - point[curves.result]) <= FEASIBLE).all():
+        return []
     for direction in _directions(problem, point, clock):
         if clock.interrupted:
             break
@@ -31,7 +34,7 @@ def escaping(problem: Reduced, point: NDArray, clock: Clock) -> list[int]:
 
 
 def _directions(problem: Reduced, point: NDArray, clock: Clock) -> Iterator[Direction]:
-    endless = np.flatnonzero(np.isinf(problem.upper - problem.lower)).tolist()
+    endless = np.flatnonzero(np.isinf(problem.upper - problem.lower) & ~problem.curved).tolist()
     linear = {variable for variable in endless if not problem.nonlinear[variable]}
     for moving in dict.fromkeys(map(frozenset, (linear, _apart(problem, endless)))):
         if moving:

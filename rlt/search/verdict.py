@@ -26,6 +26,7 @@ class Verdict:
     checked: bool = True
     message: str = ""
     unbounded: Sequence[str] = ()  # the variables along a proved ray
+    by_squares: int = 0  # if a sum of squares settled it, the semidefinite or convex solves that this took
 
 
 def concluded(

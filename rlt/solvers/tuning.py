@@ -16,3 +16,8 @@ CYCLING = 20  # iterations for each row and column, past which a second try is s
 GRACE_SECONDS = 0.7  # for the work to end by itself, which gives the better answer
 POLL_SECONDS = 0.05  # Ctrl-C is noticed within this
 EXIT_SECONDS = 10  # waited at exit for a late thread, which could crash in a library that is being unloaded
+
+REFINEMENTS = 30  # Gauss-Newton steps: at a singular solution each divides the residue by about four
+LEAST_DAMPING = 1e-15  # below which their normal equations are rounding
+SPLITTING_TOLERANCE = 1e-8  # the gate loses about a thousand times this
+SPLITTING_ITERATIONS = 2_000  # where the method suits, it needs a few hundred

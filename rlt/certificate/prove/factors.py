@@ -13,7 +13,10 @@ from rlt.relaxation.products.origins import Origin
 
 
 def engine_factors(model: Model, problem: Problem) -> list[Factor]:
-    """The factor that each row of a problem is, numbered as `factors_of` has them. Entry 0 is a blank."""
+    """The factor that each row of a problem is, numbered as `factors_of` has them. Entry 0 is a blank.
+
+    So is that of a row which the model does not have.
+    """
     binaries = problem.binary[1:].nonzero()[0].tolist()
     squarefree = set(binaries)
     known: dict[tuple[frozenset, bool], Factor] = {}
@@ -21,14 +24,14 @@ def engine_factors(model: Model, problem: Problem) -> list[Factor]:
         sides = [("above", 1, constraint.lower), ("below", -1, constraint.upper)]
         for kind, sign, side in [("equal", 1, constraint.lower)] if constraint.lower == constraint.upper else sides:
             if -inf < side < inf:
-                terms = {monomial: sign * value for monomial, value in constraint.terms}
-                terms[()] = terms.get((), 0) - sign * Fraction(side)
-                row = Polynomial.of(terms).reduced(squarefree).terms()
+                body = {monomial: sign * value for monomial, value in constraint.terms}
+                body[()] = body.get((), 0) - sign * Fraction(side)
+                row = Polynomial.of(body).reduced(squarefree).terms()
                 known[frozenset(row.items()), kind == "equal"] = kind, index
     rows = zip(problem.exact[1:], problem.equality[1:].tolist(), strict=True)
     return [
         (),
-        *(known[frozenset(row.items()), equality] for row, equality in rows),
+        *(known.get((frozenset(row.items()), equality), ()) for row, equality in rows),
         *(factor for j in binaries for factor in (("lower", j, 0), ("upper", j, 1))),
     ]
 

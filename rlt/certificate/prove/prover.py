@@ -1,6 +1,7 @@
 """The search's parts for a certificate: nodes whose bounds the checker has accepted, and a record of each split."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from rlt.algebra.rounding import above, below, exactly
 from rlt.certificate.check.exact import Extended, TooCostly
 from rlt.certificate.check.proof import Proof
+from rlt.certificate.prove.moment_proofs import moment_proof
 from rlt.certificate.prove.narrowing import Narrower, trims
 from rlt.certificate.prove.node_proofs import NodeProofs
 from rlt.certificate.prove.numerals import between
@@ -19,6 +21,8 @@ from rlt.certificate.prove.shifted import Shifted
 from rlt.certificate.prove.tree import Checked, Leaf
 from rlt.certificate.prove.tuning import NARROWING, ROOT_NARROWING, SPARE
 from rlt.model.propagation import Propagator
+from rlt.relaxation.coordinates import Coordinates
+from rlt.relaxation.moments.relaxation import MomentRelaxation
 from rlt.search.branching.brancher import Brancher, Split
 from rlt.search.branching.tree import Examined, Node, Search
 from rlt.search.heuristics.incumbent import Incumbent
@@ -73,6 +77,36 @@ class Prover:
         point, errors = lp.point(fact.y), lp.errors(fact)
         node = replace(node, lower=lower, upper=upper, leaf=rest, warm=lp.warm_start(fact))
         return Examined(node, point, errors, narrowed=rest is not leaf)
+
+    def by_moments(self, rounds: int, most_work: float) -> None:
+        """Before the search: bound its root by so many moment relaxations, each wider or higher than the last."""
+        if not self.search.frontier:
+            return
+        node, problem, clock, incumbent = self.search.frontier.pop(), self.shifted.problem, self.clock, self.incumbent
+        # A factor must hold exactly, and the floats of a box are rounded outwards.
+        relaxed, relaxation = problem.problem(node.lower, node.upper), None
+        origin = np.array(self.shifted.origin, float)
+        near = None if incumbent.best.stated is None else incumbent.best.stated - origin
+        for _ in range(rounds):
+            order = relaxed.degree if relaxation is None else relaxation.degree + 2
+            wider = relaxation.widened() if relaxation and relaxation.degree > 2 else None
+            relaxation = wider or MomentRelaxation.of(relaxed, order, near)
+            if relaxation is None or relaxation.work > min(1e6 * clock.left, most_work):
+                break
+            relaxation.solve(clock)
+            for point in relaxation.points():
+                self.heuristics.polish(point, problem.lower, problem.upper)
+            self._retarget()
+            relaxation.sharpen(self._aim, incumbent.objective, clock)
+            if relaxation.bound >= self.cutoff:
+                with suppress(TooCostly):
+                    outer = Coordinates(origin, np.ones(len(origin)))
+                    checked = moment_proof(
+                        relaxation, self.narrower.factors, outer, self.tree.model, node.leaf.box, self.cutoff, clock
+                    )
+                    self.tree.prove(node.leaf, checked)
+                break
+        self.search.frontier.extend([replace(node, bound=max(node.bound, below(node.leaf.step.bound)))])
 
     def last_look(self, node: Node) -> None:
         self.heuristics.within(node.lower, node.upper)

@@ -16,3 +16,12 @@ ROOT_NARROWING, NARROWING = 20, 2  # rounds of propagation
 SPARE = 1e-3  # of the gap: the LP aims this far past the cutoff, so that the exact bound still reaches it
 
 LATE_SECONDS = 0.3  # a proof that is under way at the time limit gets this long
+
+HELD_BACK = (
+    0,
+    1e-12,
+    1e-9,
+    1e-6,
+)  # shares of a Gram matrix's diagonal, tried in turn: more covers more, and costs more
+UNASKED_WORK = 1e6  # microseconds, for a moment relaxation that the ordinary search did not need
+CATCHING_UP = 500  # nodes in which a proof may reach a bound that came from tangents and secants

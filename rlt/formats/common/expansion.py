@@ -1,11 +1,12 @@
 """Multiplying out expression trees, with a limit on the work for a whole model."""
 
+from fractions import Fraction
 from math import comb
 
 from rlt.algebra import terms as algebra
-from rlt.algebra.terms import MAX_DEGREE, MAX_TERM_PRODUCTS, Number, Terms, TooLarge
-from rlt.formats.common.numerals import divide
+from rlt.algebra.terms import MAX_DEGREE, MAX_TERM_PRODUCTS, Terms, TooLarge
 from rlt.formats.common.source import Malformed, not_polynomial
+from rlt.model.structure.atoms import Atoms, Undefined
 
 WORK_PER_NODE = 20  # operations on terms that each node of a tree earns, so that time stays linear in a model's size
 MAX_COEFFICIENT_BITS = 20_000  # ample for a product of 100 doubles; repeated squaring of a constant has no other limit
@@ -15,7 +16,7 @@ class Expansion:
     """Arithmetic on polynomials. An operation may reuse its operands, so a shared one goes through `copy` first."""
 
     def __init__(self) -> None:
-        self.allowance = MAX_TERM_PRODUCTS
+        self.allowance, self.atoms = MAX_TERM_PRODUCTS, Atoms(self._raised)
 
     def earn(self, nodes: int = 1) -> None:
         self.allowance += WORK_PER_NODE * nodes
@@ -42,6 +43,7 @@ class Expansion:
         return self.add(left, self.negate(right))
 
     def multiply(self, left: Terms, right: Terms) -> Terms:
+        left, right = self.atoms.factors(left, right)
         self._spend(len(left) * len(right))
         if _bits(left) + _bits(right) > MAX_COEFFICIENT_BITS:
             raise _too_large(f"a coefficient would pass the limit of {MAX_COEFFICIENT_BITS:,} binary digits")
@@ -51,22 +53,36 @@ class Expansion:
             raise _too_large(str(error)) from None
 
     def divide(self, numerator: Terms, denominator: Terms) -> Terms:
-        divisor = _constant(denominator, "division by a variable")
-        if not divisor:
-            raise Malformed("an expression divides by zero. Check the model's data")
-        return self.multiply(numerator, {(): divide(1, divisor)})
+        return self.multiply(numerator, self.power(denominator, {(): -1}))
 
     def power(self, base: Terms, raised_to: Terms) -> Terms:
-        exponent = _constant(raised_to, "a power with a variable exponent")
-        if abs(int(exponent)) > MAX_DEGREE or exponent * algebra.degree(base) > MAX_DEGREE:
-            raise _too_large(f"a power's degree is above the limit of {MAX_DEGREE}")
-        if exponent.denominator != 1 or (exponent < 0 and algebra.degree(base)):
-            raise not_polynomial(f"a power with the exponent {float(exponent):g}")
-        self._check(_power_work(base, abs(int(exponent))))
+        if algebra.degree(raised_to):
+            raise not_polynomial("a power with a variable exponent")
+        try:
+            return self.atoms.power(base, raised_to.get((), 0))
+        except TooLarge:
+            raise _too_large(f"a power's degree is above the limit of {MAX_DEGREE}") from None
+        except Undefined as fault:
+            raise Malformed(f"an expression has no value: {fault}. Check the model's data") from None
+
+    def root(self, base: Terms) -> Terms:
+        return self.power(base, {(): Fraction(1, 2)})
+
+    def absolute(self, argument: Terms) -> Terms:
+        return self.atoms.norm([argument])
+
+    def maximum(self, *arguments: Terms) -> Terms:
+        return self.atoms.maximum(arguments)
+
+    def minimum(self, *arguments: Terms) -> Terms:
+        return self.atoms.maximum(arguments, -1)
+
+    def _raised(self, base: Terms, exponent: int) -> Terms:
+        self._check(_power_work(base, exponent))
         result: Terms = {(): 1}
-        for step in range(abs(int(exponent))):
+        for step in range(exponent):
             result = self.multiply(result, base) if step else base
-        return result if exponent >= 0 else self.divide({(): 1}, result)
+        return result
 
     def _spend(self, work: int) -> None:
         self._check(work)
@@ -89,12 +105,6 @@ def _power_work(base: Terms, exponent: int) -> int:
 
 def _bits(terms: Terms) -> int:
     return max((max(c.numerator.bit_length(), c.denominator.bit_length()) for c in terms.values()), default=0)
-
-
-def _constant(terms: Terms, otherwise: str) -> Number:
-    if algebra.degree(terms):
-        raise not_polynomial(otherwise)
-    return terms.get((), 0)
 
 
 def _too_large(cause: str) -> Malformed:

@@ -10,25 +10,28 @@ from rlt.formats.common.source import Malformed, not_polynomial, unexpected
 
 MAX_NESTING = 100_000  # operators awaiting operands; writers flatten long sums, so real models stay far below
 
-_SUM = 54
+_LISTS: dict[int, Callable[..., Terms]] = {11: Expansion.minimum, 12: Expansion.maximum, 54: Expansion.add}
 _OPERATORS: dict[int, tuple[Callable[..., Terms], int]] = {
     0: (Expansion.add, 2),
     1: (Expansion.subtract, 2),
     2: (Expansion.multiply, 2),
     3: (Expansion.divide, 2),
     5: (Expansion.power, 2),
+    15: (Expansion.absolute, 1),
     16: (Expansion.negate, 1),
+    39: (Expansion.root, 1),
 }
 _REFUSED = {
     code: name
     for first, names in {
         4: "mod",
         6: "less",
-        11: "min max floor ceil abs",
+        13: "floor ceil",
         20: "or and < <= =",
         28: ">= > !=",
         34: "not if-then-else",
-        37: "tanh tan sqrt sinh sin log10 log exp cosh cos atanh atan2 atan asinh asin acosh acos",
+        37: "tanh tan",
+        40: "sinh sin log10 log exp cosh cos atanh atan2 atan asinh asin acosh acos",
         55: "div precision round trunc count numberof numberof atleast atmost piecewise-linear if-then-else exactly",
         70: "forall exists ==> <==> alldiff",
     }.items()
@@ -78,11 +81,11 @@ class Trees:
         return self.expansion.copy(self.defined[index])
 
     def _operator(self, code: int) -> tuple[Callable[..., Terms], int]:
-        if code == _SUM:
+        if code in _LISTS:
             fields = self.records.take("the length of a sum")
             if len(fields) != 1 or not whole_number(fields[0]):
                 raise unexpected(fields, "the length of a sum")
-            return Expansion.add, whole_number(fields[0])
+            return _LISTS[code], whole_number(fields[0])
         if code not in _OPERATORS:
             raise not_polynomial(f'"{_REFUSED[code]}" (o{code})' if code in _REFUSED else f"the operator o{code}")
         return _OPERATORS[code]

@@ -13,6 +13,7 @@ from rlt.formats.common.source import Malformed, Source, cut_short, load, not_po
 from rlt.formats.nl.expressions import Trees
 from rlt.formats.nl.header import Header, read_header
 from rlt.model.statement import Constraint, Sense, Statement, Variable
+from rlt.model.structure.lifting import lifted
 
 _SOS_SUFFIXES = ("sos", "sosno")
 _FIELDS = {"C": 1, "O": 2, "V": 3, "J": 2, "G": 2, "S": 3, "R": 0, "B": 0, "K": 1, "X": 1, "D": 1}  # after the letter
@@ -57,7 +58,8 @@ class _Reader:
         if header.objectives > 1:
             self.notes.append(f"The file has {header.objectives} objectives. The first is used, as AMPL's solvers do.")
         sense, objective = self.senses.get(0, "minimize"), self.objectives.get(0, {})
-        return Statement(variables, sense, objective, constraints, self.records.source.stem, tuple(self.notes))
+        statement = Statement(variables, sense, objective, constraints, self.records.source.stem, tuple(self.notes))
+        return lifted(statement, self.trees.expansion.atoms)
 
     def _segment(self, fields: list[str]) -> None:
         kind, given = fields[0][0].upper(), " ".join(fields)[1:].split()

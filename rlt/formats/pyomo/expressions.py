@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pyomo.core import Var, expr, value
+from pyomo.core.expr import numeric_expr
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from rlt.algebra.terms import Terms, constant
@@ -18,6 +19,9 @@ _OPERATIONS: list[tuple[type, Callable[..., Terms]]] = [
     (expr.DivisionExpression, Expansion.divide),
     (expr.PowExpression, Expansion.power),
     (expr.NegationExpression, Expansion.negate),
+    (expr.AbsExpression, Expansion.absolute),
+    (numeric_expr.MaxExpression, Expansion.maximum),
+    (numeric_expr.MinExpression, Expansion.minimum),
 ]
 
 
@@ -39,7 +43,7 @@ class Expressions:
         self.variables: list[Any] = []
         self._indices: dict[int, int] = {}  # by id, since == on Pyomo's objects builds a constraint
         self._named: dict[int, Terms] = {}
-        self._expansion = Expansion()
+        self.expansion = Expansion()
         self._walker = StreamBasedExpressionVisitor(
             initializeWalker=self._enter, beforeChild=lambda _, child, __: self._enter(child), exitNode=self._leave
         )
@@ -49,12 +53,12 @@ class Expressions:
 
     def _enter(self, node: Any) -> tuple[bool, Terms | None]:
         """Whether to walk the node's operands, and if not, its polynomial."""
-        self._expansion.earn()
+        self.expansion.earn()
         if not hasattr(node, "is_potentially_variable") or not node.is_potentially_variable():
             return False, _fixed(node)
         if node.is_named_expression_type():
             known = self._named.get(id(node))
-            return known is None, None if known is None else self._expansion.copy(known)
+            return known is None, None if known is None else self.expansion.copy(known)
         if _operation(node) is not None:
             return True, None
         if node.is_fixed():
@@ -70,9 +74,9 @@ class Expressions:
         operation = _operation(node)
         if operation is None:  # a named expression, which others may share
             self._named[id(node)] = operands[0]
-            return self._expansion.copy(operands[0])
+            return self.expansion.copy(operands[0])
         try:
-            return operation(self._expansion, *operands)
+            return operation(self.expansion, *operands)
         except Malformed as fault:
             if node.is_fixed():  # such as the root of a fixed variable
                 return _fixed(node)
@@ -84,4 +88,6 @@ def _fixed(node: Any) -> Terms:
 
 
 def _operation(node: Any) -> Callable[..., Terms] | None:
+    if isinstance(node, expr.UnaryFunctionExpression) and node.getname() == "sqrt":
+        return Expansion.root
     return next((operation for kind, operation in _OPERATIONS if isinstance(node, kind)), None)

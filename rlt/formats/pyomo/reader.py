@@ -12,6 +12,7 @@ from rlt.formats.common.names import distinct
 from rlt.formats.common.numerals import INFINITIES, Interval, Side, number, side, sides
 from rlt.formats.common.source import Malformed, not_polynomial
 from rlt.model.statement import Constraint, Sense, Statement, Variable
+from rlt.model.structure.lifting import lifted
 
 
 def read_pyomo(model: Any) -> tuple[Statement, list[Any]]:
@@ -39,7 +40,7 @@ def read_pyomo(model: Any) -> tuple[Statement, list[Any]]:
             constraints.append(Constraint(row.name, reader.terms(body), *_interval(lower, upper, _any_size)))
     variables = list(map(_variable, distinct(variable.name for variable in reader.variables), reader.variables))
     name = "" if model.name == "unknown" else model.name
-    return Statement(variables, sense, objective, constraints, name), reader.variables
+    return lifted(Statement(variables, sense, objective, constraints, name), reader.expansion.atoms), reader.variables
 
 
 def _check_components(model: Any) -> None:

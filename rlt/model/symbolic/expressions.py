@@ -1,24 +1,32 @@
 """Multiplying out SymPy expressions, exactly, by one walk over their trees."""
 
+import math
 import numbers
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from rlt.algebra import terms
-from rlt.algebra.approximate import Approximate
+from rlt.algebra.approximate import DIGITS, Approximate
+from rlt.algebra.rounding import exactly
 from rlt.algebra.terms import Number, Terms
 from rlt.errors import RLTError
+from rlt.model.structure.atoms import Atoms, Undefined
+from rlt.model.symbolic import matrices
+from rlt.model.symbolic.forms import Form
 
-DIGITS = 40  # kept of an irrational constant such as π
 LONGEST_QUOTE = 120
-ADVICE = "Give it a variable of its own and relate the two with polynomial constraints."
+ADVICE = "Sums, products, ratios, constant powers, Abs, Min and Max can be read. Approximate it with those."
+SKETCHED = 2  # terms of a form, in a sketch
 
 
 class Unreadable(ValueError):
@@ -43,12 +51,14 @@ def name_of(variable: Any) -> str:
 def scalar(value: Any) -> Any:
     """The entry of a 1×1 matrix or of an array of one element; anything else as it is."""
     if isinstance(value, sp.MatrixBase | sp.MatrixExpr) and value.shape == (1, 1):
-        return value[0, 0]
+        return matrices.entries(value)[0, 0]
     return value.item() if type(value).__module__ == "numpy" and value.size == 1 else value
 
 
 def exact(value: Any) -> Number:
     """A finite real number. A float counts as the binary fraction that it is."""
+    if type(value) is float and math.isfinite(value):
+        return exactly(value)
     if isinstance(value, sp.Rational):
         number: Number = value.p if value.q == 1 else Fraction(value.p, value.q)
     elif isinstance(value, sp.Float) and abs(value._mpf_[2] + value._mpf_[3]) < 2 * sys.float_info.max_exp:
@@ -103,17 +113,23 @@ _DEFERRED = (sp.Sum, sp.Product, sp.Trace, MatrixElement, sp.UnevaluatedExpr, sp
 def _written_out(node: Any) -> Any:
     """A sum, product or matrix entry in full, or None if SymPy cannot write it out."""
     if isinstance(node, sp.Trace):
-        return node.arg.as_explicit().trace()
+        return sp.Add(*matrices.entries(node.arg).diagonal())
+    if isinstance(node, MatrixElement) and node.i.is_Integer and node.j.is_Integer:
+        return matrices.entries(node.parent)[node.i, node.j]
     written = node.as_expr() if isinstance(node, sp.Poly) else node.doit()
     return None if isinstance(written, _DEFERRED) and not is_variable(written) else written
 
 
 class Expander:
-    """Turns expressions into terms. A norm, |p| or √(p² + q² + …), becomes a variable numbered after the real ones."""
+    """Turns expressions into terms, with an atom for each function and for each even power of a sum.
 
-    def __init__(self, variables: list[Any]) -> None:
+    A `sketch` has only the first terms of each form. It finds what cannot be read, at no cost for a large array.
+    """
+
+    def __init__(self, variables: list[Any], sketch: bool = False) -> None:
         self.index = {variable: index for index, variable in enumerate(variables)}
-        self.norms: dict[int, tuple[Any, list[Terms]]] = {}  # the expression, and the polynomials under the norm
+        self.atoms, self.sketch, self.left_out = Atoms(), sketch, False
+        self._vectors: dict[int, tuple[Any, NDArray | None]] = {}  # by id: each vector of a form, and its variables
         self._known: dict[Any, Terms] = {}  # shared sub-expressions are expanded once; never change one in place
 
     def expand(self, node: Any) -> Terms:
@@ -121,7 +137,7 @@ class Expander:
             return terms.constant(exact(node))
         if node.is_Symbol:
             return {(self.index[node],): 1}
-        if node.is_Mul:
+        if node.is_Mul or type(node) is Form:
             return self._guarded(node)
         if node not in self._known:
             self._known[node] = self._guarded(node)
@@ -132,27 +148,61 @@ class Expander:
             return self._compound(node)
         except terms.TooLarge as error:
             raise Unreadable(f"{quote(node)} is too large: {error}. Give its parts variables of their own.") from None
+        except Undefined as error:
+            raise Unreadable(f"{quote(node)} has no value: {error}.") from None
 
     def _compound(self, node: Any) -> Terms:
         if node.is_Add:
             return terms.add(map(self.expand, node.args))
         if node.is_Mul:
             return self._product(node)
+        if type(node) is Form:
+            return self._form(node)
         if is_variable(node):
             if not node.is_Symbol and any(index.free_symbols for index in node.indices):
                 raise Unreadable(f"{quote(node)} has a symbolic index. Give each entry a number.")
             return {(self.index[node],): 1}
         if node.is_Pow and node.exp.is_Number and node.exp.is_finite and node.exp >= 0 and node.exp % 1 == 0:
-            return terms.power(self.expand(node.base), int(node.exp))
+            return self.atoms.power(self.expand(node.base), int(node.exp))
         if isinstance(node, _DEFERRED) and (written := _written_out(node)) is not None:
             return self.expand(written)
         if isinstance(node, sp.Expr) and not node.free_symbols:
             return terms.constant(exact(node))
         if isinstance(node, sp.Abs):
-            return self._norm(node, [self.expand(node.args[0])])
+            return self.atoms.norm([self.expand(node.args[0])])
+        if isinstance(node, sp.Max | sp.Min):
+            return self.atoms.maximum(map(self.expand, node.args), 1 if isinstance(node, sp.Max) else -1)
         if node.is_Pow and node.exp.is_Number and 2 * node.exp - 1 == 0 and (parts := self._roots(node.base)):
-            return self._norm(node, parts)
-        raise Unreadable(f"{quote(node)} is not a polynomial. {ADVICE}")
+            return self.atoms.norm(parts)
+        if node.is_Pow and not node.exp.free_symbols:
+            return self.atoms.power(self.expand(node.base), exact(node.exp))
+        raise Unreadable(f"{quote(node)} is not algebraic. {ADVICE}")
+
+    def _form(self, node: Any) -> Terms:
+        coefficients, vector = node.args
+        if id(vector) not in self._vectors:
+            plain = all(is_variable(entry) and self.expand(entry) for entry in vector.args)
+            self._vectors[id(vector)] = vector, np.array([self.index[x] for x in vector.args]) if plain else None
+        variables = self._vectors[id(vector)][1]
+        sketched = self.sketch and variables is not None
+        (places, values), total = coefficients.entries(SKETCHED if sketched else None), Terms()
+        self.left_out |= sketched
+        if variables is not None:
+            keys = map(tuple, np.sort(variables[np.column_stack(places)]).tolist())
+            for (monomial, value), times in Counter(zip(keys, values, strict=True)).items():  # most come twice
+                terms.add_term(total, monomial, exact(value) * times if times > 1 else exact(value))
+            return total
+        rows: dict[int, list[Terms]] = {}
+        for place, value in zip(np.column_stack(places).tolist(), values, strict=True):
+            rows.setdefault(place[0] if len(place) > 1 else -1, []).append(
+                terms.scale(self.expand(vector[place[-1]]), exact(value))
+            )
+        return terms.add(
+            terms.add(row) if k < 0 else self._times(self.expand(vector[k]), terms.add(row)) for k, row in rows.items()
+        )
+
+    def _times(self, left: Terms, right: Terms) -> Terms:
+        return terms.multiply(*self.atoms.factors(left, right))
 
     def _product(self, node: Any) -> Terms:
         coefficient: Number = 1
@@ -170,7 +220,7 @@ class Expander:
         if len(monomial) > terms.MAX_DEGREE:
             raise terms.TooLarge(f"its degree is above the limit of {terms.MAX_DEGREE}")
         for factor in rest:
-            product = terms.multiply(self.expand(factor), product)
+            product = self._times(self.expand(factor), product)
         return product
 
     def _roots(self, total: Any) -> list[Terms] | None:
@@ -184,10 +234,3 @@ class Expander:
             root = sp.Mul(*(base ** (power / 2) for base, power in powers))
             parts.append(terms.scale(self.expand(root), exact(sp.sqrt(sp.Rational(weight)))))
         return parts
-
-    def _norm(self, node: Any, parts: list[Terms]) -> Terms:
-        if any(monomial and monomial[-1] >= len(self.index) for part in parts for monomial in part):
-            raise Unreadable(f"{quote(node)} has one absolute value inside another. {ADVICE}")
-        index = len(self.index) + len(self.norms)
-        self.norms[index] = node, parts
-        return {(index,): 1}

@@ -11,13 +11,14 @@ import sympy as sp
 
 from rlt.algebra import terms
 from rlt.algebra.terms import Number, Terms
+from rlt.algebra.text import counted
 from rlt.errors import RLTError
 from rlt.model.between import Between
-from rlt.model.bounds import gather_bounds
 from rlt.model.statement import INFINITE_BOUND, Constraint, Sense, Statement, Variable
-from rlt.model.symbolic import expressions
+from rlt.model.structure.lifting import lifted
+from rlt.model.structure.norms import without_squared_norms
+from rlt.model.symbolic import expressions, matrices
 from rlt.model.symbolic.expressions import Expander, Unreadable, exact, is_variable, quote, scalar, variables_in
-from rlt.model.symbolic.norms import Norms
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,32 +33,57 @@ class Relation:
     strict: bool = False
 
 
-def state(
-    sense: Sense, objective: Any, subject_to: Any, bounds: Any, integer: Any, binary: Any, name: str
-) -> tuple[Statement, list[Any]]:
-    """The statement, and the symbol of each of the user's variables."""
-    objective = scalar(objective)
-    relations = list(_relations(subject_to))
-    if not isinstance(bounds, Mapping):
-        raise RLTError(f"bounds: expected a dict from symbol to (lower, upper), not {quote(bounds)}.")
-    integers, binaries = set(_symbols("integer", integer)), set(_symbols("binary", binary))
-    sides = [part for relation in relations for part in (relation.lower, relation.expression, relation.upper)]
-    with _place("the program"):
-        symbols = variables_in([objective, *sides, *_symbols("bounds", list(bounds)), *integers, *binaries])
-    notes: list[str] = []
-    variables = [_variable(s, bounds.get(s), s in integers, s in binaries, notes) for s in symbols]
-    expander = Expander(symbols)
-    norms = Norms(expander, variables)
-    constraints: list[Constraint] = []
-    for relation in relations:
-        with _place(f'constraint "{relation.name}"'):
-            constraints.extend(_constraints(relation, norms, notes))
-    with _place("the objective"):
-        if isinstance(objective, sp.Basic) and not isinstance(objective, sp.Expr | sp.Poly):
-            raise Unreadable(f"{quote(objective)} is not an expression. Constraints belong in subject_to.")
-        polynomial = norms.reduce(expander.expand(objective))
-    statement = Statement(variables, sense, polynomial, constraints, name, tuple(notes))
-    return (_without_norms(statement, norms) if expander.norms else statement), symbols
+@dataclass(frozen=True, eq=False)
+class Given:
+    """The arguments of `Program`, in order."""
+
+    sense: Sense
+    objective: Any
+    relations: list[Relation]
+    symbols: list[Any]
+    variables: list[Variable]
+    notes: tuple[str, ...]
+    name: str
+
+    @classmethod
+    def of(
+        cls, sense: Sense, objective: Any, subject_to: Any, bounds: Any, integer: Any, binary: Any, name: str
+    ) -> "Given":
+        with _place("the program"):
+            objective, relations = scalar(objective), list(_relations(subject_to))
+        if not isinstance(bounds, Mapping):
+            raise RLTError(f"bounds: expected a dict from symbol to (lower, upper), not {quote(bounds)}.")
+        integers, binaries = set(_symbols("integer", integer)), set(_symbols("binary", binary))
+        sides = [part for relation in relations for part in (relation.lower, relation.expression, relation.upper)]
+        with _place("the program"):
+            symbols = variables_in([objective, *sides, *_symbols("bounds", list(bounds)), *integers, *binaries])
+        notes: list[str] = []
+        variables = [_variable(s, bounds.get(s), s in integers, s in binaries, notes) for s in symbols]
+        return cls(sense, objective, relations, symbols, variables, tuple(notes), name)
+
+    def sketch(self) -> Statement | None:
+        """The statement; or None if it has arrays, and nothing else in it is at fault. Those can wait until it is used."""
+        expander = Expander(self.symbols, sketch=True)
+        try:
+            statement = self._expanded(expander)
+        except RLTError:
+            return self.statement()
+        return None if expander.left_out else lifted(statement, expander.atoms)
+
+    def statement(self) -> Statement:
+        return lifted(self._expanded(expander := Expander(self.symbols)), expander.atoms)
+
+    def _expanded(self, expander: Expander) -> Statement:
+        constraints, notes, objective = list[Constraint](), list(self.notes), self.objective
+        for relation in self.relations:
+            with _place(f'constraint "{relation.name}"'):
+                constraints.extend(_constraints(relation, expander, self.variables, notes))
+        with _place("the objective"):
+            if isinstance(objective, sp.Basic) and not isinstance(objective, sp.Expr | sp.Poly):
+                raise Unreadable(f"{quote(objective)} is not an expression. Constraints belong in subject_to.")
+            return Statement(
+                self.variables, self.sense, expander.expand(objective), constraints, self.name, tuple(notes)
+            )
 
 
 @contextmanager
@@ -93,10 +119,10 @@ def _relations(subject_to: Any) -> Iterator[Relation]:
 
 def _parts(name: str, named: bool, constraint: Any) -> Iterator[Relation]:
     if isinstance(constraint, Between):
-        yield Relation(name, named, scalar(constraint.lower), scalar(constraint.expression), scalar(constraint.upper))
+        yield from _block(name, named, constraint)
     elif isinstance(constraint, sp.Eq) and isinstance(constraint.lhs, sp.MatrixBase | sp.MatrixExpr):
-        difference = sp.Matrix(constraint.lhs - constraint.rhs)
-        yield from _parts(name, named, [Between(0, entry, 0) for entry in difference])
+        left, right = map(matrices.entries, constraint.args)
+        yield from _parts(name, named, [Between(0, entry, 0) for entry in (left - right).flat])
     elif isinstance(constraint, sp.Eq):
         yield Relation(name, named, constraint.rhs, constraint.lhs, constraint.rhs)
     elif isinstance(constraint, sp.Le | sp.Lt):
@@ -118,6 +144,26 @@ def _parts(name: str, named: bool, constraint: Any) -> Iterator[Relation]:
             f'constraint "{name}": {quote(constraint)} is not a constraint. '
             "Use <=, >=, sp.Eq(left, right) or rlt.between(lower, expression, upper)."
         )
+
+
+def _block(name: str, named: bool, between: Between) -> Iterator[Relation]:
+    """One constraint; or one for each of a sequence of expressions, whose sides are as long or stand for all."""
+    given = between.lower, between.expression, between.upper
+    parts = list(map(matrices.flattened, given))
+    if not (lengths := {len(part) for part in parts if part is not None}):
+        yield Relation(name, named, *map(scalar, given))
+        return
+    count = max(lengths) if parts[1] is None else len(parts[1])
+    if lengths - {1, count}:
+        raise RLTError(
+            f'constraint "{name}" has {counted(count, "expression")}, and a side of {min(lengths - {1, count}):,}.'
+        )
+    columns = (
+        part if part and len(part) == count else [(part or [one])[0]] * count
+        for part, one in zip(parts, given, strict=True)
+    )
+    for number, row in enumerate(zip(*columns, strict=True), 1):
+        yield Relation(f"{name}[{number}]" if count > 1 else name, named, *map(scalar, row))
 
 
 def _is_open(side: Any, infinity: float) -> bool:
@@ -152,20 +198,27 @@ def _variable(symbol: Any, bounds: Any, integer: bool, binary: bool, notes: list
     return variable
 
 
-def _constraints(relation: Relation, norms: Norms, notes: list[str]) -> Iterator[Constraint]:
-    expand = norms.expander.expand
+def _constraints(
+    relation: Relation, expander: Expander, variables: list[Variable], notes: list[str]
+) -> Iterator[Constraint]:
+    expand = expander.expand
     body = expand(relation.expression)
     lower = None if _is_open(relation.lower, -math.inf) else expand(relation.lower)
     upper = None if _is_open(relation.upper, math.inf) else expand(relation.upper)
     moving = [{m: -c for m, c in side.items() if m} for side in (lower, upper) if side is not None]
     if len(moving) == 2 and moving[0] != moving[1]:
-        yield from _constraints(replace(relation, name=f"{relation.name} (lower)", upper=None), norms, notes)
-        yield from _constraints(replace(relation, name=f"{relation.name} (upper)", lower=None), norms, notes)
+        yield from _constraints(
+            replace(relation, name=f"{relation.name} (lower)", upper=None), expander, variables, notes
+        )
+        yield from _constraints(
+            replace(relation, name=f"{relation.name} (upper)", lower=None), expander, variables, notes
+        )
         return
-    body = norms.reduce(terms.add([body, moving[0]]) if moving and moving[0] else body)
+    body = terms.add([body, moving[0]]) if moving and moving[0] else body
     least, most = (None if side is None else side.get((), 0) for side in (lower, upper))
     if relation.strict and (least is not None or most is not None):
-        if (step := _step(body, norms.variables)) is None:
+        body = without_squared_norms(expander.atoms.flat(body), expander.atoms)
+        if (step := _step(body, variables)) is None:
             notes.append(f'constraint "{relation.name}": a strict inequality is read as allowing equality.')
         else:
             constant = body.get((), 0)
@@ -182,30 +235,3 @@ def _step(body: Terms, variables: list[Variable]) -> Number | None:
     if not coefficients or not integral or denominator > 10**6:
         return None
     return Fraction(math.gcd(*(int(coefficient * denominator) for coefficient in coefficients)), denominator)
-
-
-def _without_norms(statement: Statement, norms: Norms) -> Statement:
-    count = len(statement.variables)
-    plain = [constraint for constraint in statement.constraints if not norms.occur_in(constraint.terms)]
-    norms.variables = gather_bounds(statement.variables, plain).variables
-    constraints = []
-    for constraint in statement.constraints:
-        if not norms.occur_in(constraint.terms):
-            constraints.append(constraint)
-            continue
-        with _place(f'constraint "{constraint.name}"'):
-            if constraint.upper is not None:
-                constraints.extend(norms.at_most(constraint.name, constraint.terms, constraint.upper))
-            if constraint.lower is not None:
-                constraints.extend(norms.at_most(constraint.name, terms.scale(constraint.terms, -1), -constraint.lower))
-    sign = 1 if statement.sense == "minimize" else -1
-    with _place("the objective"):
-        objective = terms.scale(norms.minimized(terms.scale(statement.objective, sign)), sign)
-    return replace(
-        statement,
-        variables=statement.variables + norms.variables[count:],
-        objective=objective,
-        constraints=constraints + norms.definitions,
-        absolute_values=norms.absolute_values,
-        cones=norms.cones,
-    )

@@ -17,3 +17,5 @@ LARGEST_FORM = 1000  # variables; its eigenvalues are computed densely
 SEMIDEFINITE = 1e-13  # relative: an eigenvalue this close to 0 is rounding, and the diagonal is raised to cover it
 
 MOST_TRIANGLES = 400_000  # all of them for 134 variables; checking more would cost more than the LP
+
+STEEPEST = 1e9  # a line along a curve is scaled up by no more than this, relative to its terms: beyond, it is rounding

@@ -1,6 +1,5 @@
 """Looking for weights that add a program's quadratic constraints up to minus a sum of squares, and a little less."""
 
-import math
 from itertools import pairwise
 
 import numpy as np
@@ -12,11 +11,16 @@ from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.terms import Terms
 from rlt.model.propagation import Propagator
 from rlt.model.statement import Statement
+from rlt.relaxation.moments.tuning import LARGEST_GRAM
 from rlt.solvers import conic
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.squares import refuting_gram
 
-LARGEST_GRAM = 3000  # its eigenvalues are computed densely
+DECOMPOSED = {
+    "chordal_decomposition_enable": True,
+    "chordal_decomposition_merge_method": "none",  # the default fails on a graph with islands
+    "chordal_decomposition_complete_dual": False,
+}
 
 
 def refute(statement: Statement, fixed: dict[int, Terms], clock: Clock) -> tuple[NDArray, NDArray] | None:
@@ -27,8 +31,7 @@ def refute(statement: Statement, fixed: dict[int, Terms], clock: Clock) -> tuple
     basis = np.union1d(0, rows.table.monomials[count + 1 :]).astype(int)
     if clock.expired or not len(rows) or len(basis) > LARGEST_GRAM:
         return None
-    kinds = [("non-negative", len(sides)), *(("second-order", len(cone)) for cone in cones)]
-    found = _best_weights(rows, basis, kinds, clock)
+    found = _best_weights(rows, basis, len(sides), list(map(len, cones)), clock)
     weights = np.r_[np.maximum(found[: len(sides)], 0), found[len(sides) : -1]]
     for start, end in pairwise(starts):
         weights[start] = max(weights[start], np.linalg.norm(weights[start + 1 : end]) * (1 + 1e-14))
@@ -53,16 +56,17 @@ def _conditions(statement: Statement, fixed: dict[int, Terms]) -> tuple[list[Ter
     return useful, [cone for cone in cones if 0 < max(map(terms.degree, cone)) <= 2]
 
 
-def _best_weights(rows: Polynomials, basis: NDArray, cones: list[tuple[str, int]], clock: Clock) -> NDArray:
+def _best_weights(rows: Polynomials, basis: NDArray, sides: int, cones: list[int], clock: Clock) -> NDArray:
     """Weights of length 1 at most, and last the greatest excess such that -sum - excess is a sum of squares."""
     count, place = len(rows), np.full(rows.table.variables + 1, -1)
     place[basis] = np.arange(len(basis))
     low, high = place[monomials.widen(rows.table.monomials, 2)].T
     inside, size = np.flatnonzero(high >= 0), len(basis) * (len(basis) + 1) // 2
     at = (high * (high + 1) // 2 + low)[inside], inside
-    triangle = csr_array((np.where(low == high, -1, -math.sqrt(0.5))[inside], at), (size, len(high))) @ rows.matrix.T
+    triangle = csr_array((np.where(low == high, -1, -0.5)[inside], at), (size, len(high))) @ rows.matrix.T
     linear = rows.matrix.T.tocsr()[np.flatnonzero((high < 0) & (abs(rows.matrix).sum(axis=0) > 0))]
-    upper = vstack([eye_array(count), csr_array((1, count)), eye_array(count), linear])
-    A = block_array([[upper, None], [triangle, csr_array(([-1.0], ([0], [0])), (size, 1))]], format="csr")
-    cones = [*cones, ("second-order", count + 1), ("zero", linear.shape[0]), ("semidefinite", len(basis))]
-    return conic.solve(np.r_[np.zeros(count), -1], A, 1.0 * (np.arange(A.shape[0]) == count), cones, clock)
+    upper = vstack([linear, eye_array(count), csr_array((1, count)), eye_array(count)])
+    one = csr_array(([1.0], ([linear.shape[0] + count], [0])), (upper.shape[0], 1))
+    A = block_array([[one, upper, None], [None, triangle, csr_array(([-1.0], ([0], [0])), (size, 1))]], format="csr")
+    listed = conic.Cones(linear.shape[0], sides, (*cones, count + 1), (len(basis),))
+    return conic.solve(np.r_[np.zeros(count), -1], A, listed, clock, **DECOMPOSED)[0]

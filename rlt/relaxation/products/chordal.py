@@ -41,21 +41,41 @@ def _minimal_fill(adjacency: dict[int, set[int]], limit: float) -> Iterable[tupl
             yield from _fill(block, limit)
 
 
+def maximal_cliques(groups: Iterable[set[int]], limit: float) -> list[list[int]]:
+    """Of a chordal graph in which each group is a clique."""
+    adjacency: dict[int, set[int]] = {}
+    for group in groups:
+        for member in group:
+            adjacency.setdefault(member, set()).update(group)
+    cliques, homes = list[set[int]](), {node: list[int]() for node in adjacency}
+    for node, others in _eliminated({node: others - {node} for node, others in adjacency.items()}, limit):
+        if not any(others <= cliques[home] for home in homes[node]):
+            for member in others:
+                homes[member].append(len(cliques))
+            cliques.append(others | {node})
+    return list(map(sorted, cliques))
+
+
 def _fill(adjacency: dict[int, set[int]], limit: float) -> Iterator[tuple[int, int]]:
-    """The edges added by eliminating a node of least degree, again and again. It empties `adjacency`."""
+    """The edges that elimination adds."""
+    for _, clique in _eliminated(adjacency, limit):
+        for member in clique if len(clique) < len(adjacency) else ():
+            yield from ((member, other) for other in clique - adjacency[member] if member < other)
+
+
+def _eliminated(adjacency: dict[int, set[int]], limit: float) -> Iterator[tuple[int, set[int]]]:
+    """A node of least degree and its neighbours, which are then joined; and so on until a clique is left."""
     budget = Budget(limit)
     queue = sorted((len(others), node) for node, others in adjacency.items())
     while queue:
         degree, node = heapq.heappop(queue)
         if node not in adjacency or degree != len(adjacency[node]):
             continue
-        if degree == len(adjacency) - 1:
+        yield node, (clique := adjacency.pop(node))
+        if degree == len(adjacency):
             return
-        clique = adjacency.pop(node)
         budget.spend(len(clique))
         for member in clique:
-            missing = clique - adjacency[member] - {member}
-            yield from ((member, other) for other in missing if member < other)
-            adjacency[member] |= missing
+            adjacency[member] |= clique - adjacency[member] - {member}
             adjacency[member].discard(node)
             heapq.heappush(queue, (len(adjacency[member]), member))

@@ -1,6 +1,7 @@
 """Choosing where to split a node. Any split is valid, so this decides only how large the tree grows."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,11 @@ class Split:
 
 
 class Brancher:
-    def __init__(self, integer: NDArray, nonlinear: NDArray, lower: NDArray, upper: NDArray) -> None:
+    def __init__(
+        self, integer: NDArray, nonlinear: NDArray, lower: NDArray, upper: NDArray, kinks: Iterable[int] = ()
+    ) -> None:
+        """`kinks` are the variables that are best split at 0."""
+        self.kinks = set(kinks)
         self.integer, self.nonlinear, self.branched = integer, nonlinear, integer | nonlinear
         self.width = np.clip(upper - lower, 1e-9, 1e9)  # at the root
 
@@ -73,7 +78,7 @@ class Brancher:
 
     def _at(self, variable: int, value: float, lower: float, upper: float, expected: float = 0.0) -> Split:
         point = value
-        if np.isfinite(upper - lower):
+        if np.isfinite(upper - lower) and not (variable in self.kinks and lower < 0 < upper):
             value = TOWARDS_POINT * value + (1 - TOWARDS_POINT) * (lower + upper) / 2
         elif lower < 0 < upper:
             value = 0.0

@@ -60,14 +60,18 @@ class Incumbent:
         reach = AT_BOUND * np.minimum(original.upper - original.lower, 1)
         for bound in (original.lower, original.upper):
             stated = np.where(abs(stated - bound) < reach, bound, stated)
-        objective = points.objective_if_feasible(original, stated := original.rounded(stated))
+        objective = points.objective_if_feasible(
+            original, stated := points.into_domain(original, original.rounded(stated))
+        )
         if objective == math.inf and points.is_nearly_feasible(original, stated):
             reach = NEAR_BOUND * np.fmin(abs(point), problem.upper - problem.lower)
             for bound in (problem.lower, problem.upper):
                 point = np.where(abs(point - bound) < reach, bound, point)
             values = list(map(exactly, point))
             stated = original.rounded(np.array([float(terms.value_at(row, values)) for row in problem.recovery]))
-            objective = points.objective_if_feasible(original, stated := points.nudged(original, stated))
+            objective = points.objective_if_feasible(
+                original, stated := points.nudged(original, points.into_domain(original, stated))
+            )
         return self.take(Best(objective, point, stated))
 
     def take(self, found: Best) -> bool:

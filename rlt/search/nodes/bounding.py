@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.rows import Rows
+from rlt.relaxation.cuts import curves
 from rlt.relaxation.cuts.conic import Conditions, Conic, conditions
 from rlt.relaxation.cuts.growing_box import until_bounded
 from rlt.relaxation.cuts.squares import Squares
@@ -52,6 +53,8 @@ class Layout:
     def cuts(self, y: NDArray, dense: bool = True) -> list[Rows]:
         lp = self.lp
         cuts = list(self.tangents.separate(y, np.concatenate([[1.0], lp.scale])))
+        if len(lp.problem.curves):
+            cuts += curves.separate(lp.problem.curves, lp.frame.box, lp.origin, lp.scale, y)
         if self.conic is not None:
             shifted = self.conic.matrix.times(lp.pool.shift.matrix(lp.origin, lp.scale))
             cuts += [rows for rows, _ in self.conic.separate(y, shifted)]
@@ -77,10 +80,19 @@ class Bounder:
             layout.lp.work = 0.0
         return work
 
-    def bound(self, lower: NDArray, upper: NDArray, warm: WarmStart | None, cutoff: float) -> tuple[NodeLp, Fact]:
+    def bound(
+        self,
+        lower: NDArray,
+        upper: NDArray,
+        warm: WarmStart | None,
+        cutoff: float,
+        work: float = math.inf,
+        resumed: bool = False,
+    ) -> tuple[NodeLp, Fact]:
+        """It stops cutting after so much `work`. A box that is `resumed` then gets a first visit's patience again."""
         layout = self._layout(lower, upper)
         layout.lp.load(lower, upper, warm)
-        fact = self._separated(layout, self.patience[warm is not None], cutoff)
+        fact = self._separated(layout, self.patience[warm is not None and not resumed], cutoff, work)
         if self.uneven and fact.status == Status.STALLED and fact.bound < cutoff and not self.problem.nonlinear.all():
             layout.lp.load(lower, upper, None, stretched=True)
             if (other := self._separated(layout, self.patience[True], cutoff)).bound >= fact.bound:
@@ -88,12 +100,12 @@ class Bounder:
             return layout.lp, replace(other, bound=fact.bound, reduced=None)
         return layout.lp, fact
 
-    def _separated(self, layout: Layout, patience: Patience, cutoff: float) -> Fact:
+    def _separated(self, layout: Layout, patience: Patience, cutoff: float, work: float = math.inf) -> Fact:
         lp = layout.lp
         fact = lp.solve(cutoff, self.clock)
         fact = self._made_bounded(layout, cutoff) if fact.endless else fact
         bounds, most = [fact.bound], max(50, len(lp.c) // 2)
-        while fact.y is not None and bounds[-1] < cutoff and not self.clock.expired:
+        while fact.y is not None and bounds[-1] < cutoff and lp.work <= work and not self.clock.expired:
             rows = lp.violated(fact.y, most)
             if patience.is_spent(bounds, cutoff) and not (rows < lp.constraints).any():
                 break

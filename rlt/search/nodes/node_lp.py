@@ -156,7 +156,13 @@ class NodeLp:
         owner, entry = entries(matrix.indptr, rows)
         weight = abs(self.c) + np.bincount(matrix.indices[entry], duals[owner] * abs(matrix.data[entry]), len(table))
         share = np.repeat(weight * error, table.monomials.shape[1])
-        return np.bincount(table.monomials.ravel(), share, count + 1)[1:]
+        errors, curves = np.bincount(table.monomials.ravel(), share, count + 1)[1:], self.problem.curves
+        if len(curves):
+            weight = np.bincount(table.monomials.ravel(), np.repeat(weight, table.monomials.shape[1]), count + 1)[1:]
+            point, scale = self.point(fact.y), np.maximum(abs(self.scale[curves.result]), 1e-300)
+            off = np.fmin(abs(curves.values(point) - point[curves.result]) / scale, 1)
+            errors += np.bincount(curves.base, weight[curves.result] * off, count)
+        return errors
 
     def solve(self, cutoff: float, clock: Clock) -> Fact:
         """In the units of the objective. It stops once the bound passes the cutoff, and tries a failure again."""

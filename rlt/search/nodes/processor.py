@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rlt.algebra import terms
-from rlt.algebra.intervals import Interval
+from rlt.algebra.intervals import Interval, meet, whole
 from rlt.algebra.rounding import below, exactly
-from rlt.model.propagation import Propagator
 from rlt.search.branching.brancher import Brancher
 from rlt.search.branching.tree import Examined, Node, Search
 from rlt.search.heuristics.incumbent import Incumbent
@@ -16,6 +15,7 @@ from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.nodes import enumeration, tightening, tuning
 from rlt.search.nodes.bounding import Bounder
 from rlt.search.nodes.node_lp import NodeLp
+from rlt.search.presolve import level_sets
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
@@ -25,9 +25,15 @@ class Processor:
     def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
         problem = incumbent.problem
         self.problem, self.incumbent, self.clock = problem, incumbent, clock
-        self.propagator = Propagator(problem.rows, problem.equality, problem.integer, problem.errors()[1])
+        self.propagator = problem.propagator()
         self.bounder, self.heuristics = Bounder(problem, clock), Heuristics(incumbent, self.propagator, clock)
-        self.search = Search(self, Brancher(problem.integer, problem.nonlinear, problem.lower, problem.upper), clock)
+        kinks = problem.curves.base[problem.curves.kinked]
+        self.search = Search(
+            self, Brancher(problem.integer, problem.nonlinear, problem.lower, problem.upper, kinks), clock
+        )
+        self._is_open = (problem.nonlinear & np.isinf(problem.upper - problem.lower)).any()
+        self._level_set = math.inf, (problem.lower, problem.upper)  # an objective, and a box with all that are no worse
+        self.pause = math.inf  # the work at which a root that is still at its cuts hands back what it has
 
     @property
     def cutoff(self) -> float:
@@ -50,14 +56,22 @@ class Processor:
 
     def _propagated(self, node: Node) -> Interval | None:
         """At every node while it pays, and otherwise at every fourth level."""
+        if self._is_open:
+            node = self._within_level_set(node)
         experience = self.search.experience
         successes, tries = experience.propagations
         if node.depth % 4 and 20 * (successes + 1) < tries:
-            return node.lower, node.upper
+            return (node.lower, node.upper) if (node.lower <= node.upper).all() else None
         box = self.propagator.tighten(node.lower, node.upper, self.incumbent.objective, rounds=3)
         experience.work += 300
         experience.propagations += box is None or self._shrinkage((node.lower, node.upper), box) > 0.05, 1
         return box
+
+    def _within_level_set(self, node: Node) -> Node:
+        if (objective := self.incumbent.objective) < self._level_set[0]:
+            self._level_set = objective, level_sets.by_objective(self.problem, self._level_set[1], objective)
+        lower, upper = whole(meet((node.lower, node.upper), self._level_set[1]), self.problem.integer)
+        return replace(node, lower=lower, upper=upper)
 
     def _at_point(self, node: Node) -> Examined | None:
         """Its rows are evaluated exactly. That the incumbent refuses a point does not show that it is infeasible."""
@@ -81,7 +95,8 @@ class Processor:
 
     def _bounded(self, node: Node) -> Examined | None:
         incumbent, search, gain = self.incumbent, self.search, 1.0
-        lp, fact = self.bounder.bound(node.lower, node.upper, node.warm, incumbent.cutoff)
+        left = math.inf if node.depth else self.pause - search.experience.work
+        lp, fact = self.bounder.bound(node.lower, node.upper, node.warm, incumbent.cutoff, left, resumed=not node.depth)
         search.learn(node, fact.bound)
         for passes in range(tuning.PASSES + 1):
             node = replace(node, bound=max(node.bound, fact.bound))
@@ -99,6 +114,8 @@ class Processor:
                 return None
             narrowed = bool((box[1] - box[0] < (node.upper - node.lower) / 2)[self.problem.integer].any())
             node = replace(node, lower=box[0], upper=box[1])
+            if lp.work > left:
+                return Examined(replace(node, warm=lp.warm_start(fact)), narrowed=True)
             is_spent = passes == tuning.PASSES or gain < tuning.WORTH_ANOTHER_PASS
             if is_spent or not self._tightening_is_due(node, lp, passes):
                 break

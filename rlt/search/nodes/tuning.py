@@ -35,3 +35,8 @@ TIGHTENING_SHARE = 0.7  # of all the work, if every pass closed the whole gap
 
 AT_BOUND = 1e-3  # of the range: a variable seen this close to a bound cannot have it improved by much
 SAFETY = 1e-12  # relative; far above the rounding of mapping a narrowed side back to the program's units
+
+LARGEST_LATTICE = 100  # variables; lists of points grow exponentially, and settle few programs of over 60
+BEAMS = (100, 3_000, 100_000)  # partial points kept in each try, the nearest first: the last takes some seconds
+DISTANCE_ERROR = 1e-6  # relative: what a distance in a reduced basis may be off by
+LOVASZ = 0.99  # the usual strength of a reduction

@@ -14,7 +14,7 @@ from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.terms import Monomial, Terms
 from rlt.errors import RLTError
 from rlt.model.problem import Problem, problem_of
-from rlt.model.statement import Constraint, Statement, Variable
+from rlt.model.statement import Constraint, Function, Statement, Variable
 from rlt.relaxation.coordinates import Coordinates, conditioned
 from rlt.relaxation.products.scopes import Scope, Support
 from rlt.relaxation.products.selection import select_signatures
@@ -30,8 +30,13 @@ def enter(statement: Statement, problem: Problem) -> Reduced:
         problem = problem_of(_without_tall_monomials(_without_cones(statement), most))
     coordinates = _coordinates(problem)
     moved, recovery = coordinates.apply(problem), coordinates.recovery()[:count]
-    reduced = replace(Reduced.of(moved), integer=problem.integer, recovery=recovery)
-    fixed = {j: terms.constant(Fraction(low)) for j, (low, high) in enumerate(moved.exact_box) if low == high}
+    sums = frozenset(problem.names[index] for index in statement.squares)
+    reduced = replace(Reduced.of(moved), integer=problem.integer, recovery=recovery, sums=sums)
+    fixed = {
+        j: terms.constant(Fraction(low))
+        for j, (low, high) in enumerate(moved.exact_box)
+        if low == high and not reduced.curved[j]
+    }
     return _scaled_up(reduced.substituted(fixed) if fixed or (reduced.binary != problem.binary).any() else reduced)
 
 
@@ -48,7 +53,10 @@ def _coordinates(problem: Problem) -> Coordinates:
     in_monomials = np.isin(np.arange(len(origin)) + 1, problem.rows.table.monomials[len(origin) + 1 :])
     origin = np.where(~in_monomials & (abs(nearest) > FAR * width) & (width > 0), nearest, origin)
     reach = np.maximum(origin - problem.lower, problem.upper - origin)
-    return Coordinates(origin, np.where((reach > 0) & (reach < SMALL), 2.0 ** np.frexp(reach)[1], 1.0))
+    movable = ~problem.curves.among(len(origin))
+    return Coordinates(
+        origin * movable, np.where(movable & (reach > 0) & (reach < SMALL), 2.0 ** np.frexp(reach)[1], 1.0)
+    )
 
 
 def _scaled_up(problem: Reduced) -> Reduced:
@@ -83,11 +91,13 @@ class _Definitions:
 
     def __init__(self, statement: Statement) -> None:
         self.variables, self.constraints = list(statement.variables), list(statement.constraints)
+        self.functions = dict(statement.functions)
 
     def define(self, polynomial: Terms) -> int:
         index = len(self.variables)
-        self.variables.append(Variable(f"an inner term ({index})"))
-        self.constraints.append(Constraint(self.variables[-1].name, terms.add([polynomial, {(index,): -1}]), 0, 0))
+        self.variables.append(Variable(name := f"an inner term ({index})"))
+        self.constraints.append(Constraint(name, terms.add([polynomial, {(index,): -1}]), 0, 0))
+        self.functions[index] = Function("sum", [polynomial])
         return index
 
 
@@ -99,7 +109,9 @@ def _without_cones(statement: Statement) -> Statement:
         return part if terms.degree(part) < 2 and len(part) < 3 else {(new.define(part),): 1}
 
     cones = [replace(cone, parts=list(map(short, cone.parts)), radius=short(cone.radius)) for cone in statement.cones]
-    return replace(statement, variables=new.variables, constraints=new.constraints, cones=cones).squared()
+    return replace(
+        statement, variables=new.variables, constraints=new.constraints, functions=new.functions, cones=cones
+    ).squared()
 
 
 def _without_tall_monomials(statement: Statement, most: int) -> Statement:
@@ -120,4 +132,6 @@ def _without_tall_monomials(statement: Statement, most: int) -> Statement:
     objective = rewritten(statement.objective)
     for place, constraint in enumerate(statement.constraints):
         new.constraints[place] = replace(constraint, terms=rewritten(constraint.terms))
-    return replace(statement, variables=new.variables, objective=objective, constraints=new.constraints)
+    return replace(
+        statement, variables=new.variables, objective=objective, constraints=new.constraints, functions=new.functions
+    )

@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import terms
+from rlt.algebra.curves import NO_CURVES, Curves
 from rlt.algebra.intervals import Interval, finite_reach
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import ROUNDING, exactly, outwards
 from rlt.algebra.terms import Extended, Terms
 from rlt.model.problem import Problem
+from rlt.model.propagation import Propagator
 from rlt.model.statement import Variable
 from rlt.search.presolve.tuning import DATA_PRECISION
 from rlt.solvers.gate.tuning import FEASIBLE
@@ -32,13 +34,40 @@ class Reduced:
     integer: NDArray
     names: list[str]
     recovery: list[Terms]  # each of the user's variables, in these
+    # By name, since numbers change. No step may move, scale or remove the variables of a curve.
+    tied: tuple[tuple[str, str, float], ...] = ()  # the result, the base and the exponent of each curve
+    sums: frozenset[str] = frozenset()  # the variables of the squares that were kept
 
     @classmethod
     def of(cls, problem: Problem) -> "Reduced":
         lower, upper = outwards(problem.exact_box)
         recovery: list[Terms] = [{(index,): 1} for index in range(len(lower))]
         rows = problem.exact, problem.rows, problem.equality
-        return cls(*rows, lower, upper, problem.integer, problem.names, recovery)
+        curves = zip(problem.curves.result, problem.curves.base, problem.curves.exponent.tolist(), strict=True)
+        tied = tuple((problem.names[result], problem.names[base], exponent) for result, base, exponent in curves)
+        return cls(*rows, lower, upper, problem.integer, problem.names, recovery, tied)
+
+    @cached_property
+    def curves(self) -> Curves:
+        if not self.tied:
+            return NO_CURVES
+        number, (results, bases, exponents) = (
+            {name: j for j, name in enumerate(self.names)},
+            zip(*self.tied, strict=True),
+        )
+        return Curves(
+            np.array([number[name] for name in results]),
+            np.array([number[name] for name in bases]),
+            np.array(exponents),
+        )
+
+    @cached_property
+    def curved(self) -> NDArray:
+        """(variables,) whether each is in a curve."""
+        return self.curves.among(len(self.names))
+
+    def propagator(self) -> Propagator:
+        return Propagator(self.rows, self.equality, self.integer, self.errors()[1], self.curves)
 
     @property
     def binary(self) -> NDArray:
@@ -47,11 +76,11 @@ class Reduced:
 
     @cached_property
     def nonlinear(self) -> NDArray:
-        """(variables,) whether each occurs in a nonlinear monomial."""
+        """(variables,) whether each occurs in a nonlinear monomial, or in a curve."""
         marks = np.zeros(len(self.names) + 1, bool)
         batch = self.rows.monomials()
         marks[batch[(batch > 0).sum(axis=1) > 1]] = True
-        return marks[1:]
+        return marks[1:] | self.curved
 
     @cached_property
     def sizes(self) -> Polynomials:

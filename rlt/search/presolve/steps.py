@@ -1,7 +1,6 @@
 """Smaller, tighter problems with the same optimum. Each step returns a new problem, or the one that it was given."""
 
 from dataclasses import replace
-from fractions import Fraction
 from math import comb
 
 import numpy as np
@@ -11,7 +10,8 @@ from rlt.algebra import intervals, monomials, terms
 from rlt.algebra.rounding import exactly
 from rlt.algebra.terms import Terms
 from rlt.model import lattice
-from rlt.model.propagation import Propagator
+from rlt.search.presolve import level_sets
+from rlt.search.presolve.forms import aligned
 from rlt.search.presolve.reduced import Reduced, exact_box
 from rlt.search.presolve.tuning import MOST_COMPLETED, ROUNDS, STEADY
 from rlt.solvers.clock import Clock
@@ -31,13 +31,15 @@ def presolve(problem: Reduced, clock: Clock) -> Reduced:
             problem = problem if clock.expired else step(problem)
         if problem.rows.matrix.shape == shape:
             break
-    return _without_fixed(_propagated(_on_lattice(_at_minimum(problem, clock), clock)))
+    return aligned(_without_fixed(_propagated(_on_lattice(_at_minimum(problem, clock), clock))))
 
 
 def _propagated(problem: Reduced) -> Reduced:
     """Linear variables keep their bounds: the LP implies the new ones, and open variables can be eliminated."""
-    propagator = Propagator(problem.rows, problem.equality, problem.integer, problem.errors()[1])
+    propagator = problem.propagator()
     box = propagator.tighten(problem.lower, problem.upper, rounds=20)
+    if box is not None and (closed := level_sets.by_constraints(problem, box)) is not box:
+        box = propagator.tighten(*closed, rounds=20)
     if box is None:
         raise Infeasible
     wanted = problem.nonlinear | problem.integer
@@ -78,7 +80,7 @@ def _on_lattice(problem: Reduced, clock: Clock) -> Reduced:
 def _without_fixed(problem: Reduced) -> Reduced:
     """A variable that occurs nowhere is fixed too."""
     absent = problem.rows.incidence().sum(axis=0)[1:] == 0
-    fixed = np.flatnonzero((problem.lower == problem.upper) | absent).tolist()
+    fixed = np.flatnonzero(((problem.lower == problem.upper) | absent) & ~problem.curved).tolist()
     values = np.clip(0.0, problem.lower, problem.upper)
     return problem.substituted({k: terms.constant(exactly(values[k])) for k in fixed}) if fixed else problem
 
@@ -107,7 +109,7 @@ def _without_epigraph(problem: Reduced) -> Reduced:
         row, sign = int(columns.indices[last]), 1 if columns.data[last] > 0 else -1
         if row in used:
             continue
-        image = _solved(problem.exact[row], variable)
+        image = terms.solved(problem.exact[row], variable)
         pressed, end = cost[variable] * sign > 0, sign * box[variable][sign < 0]
         if problem.equality[row] or (pressed and terms.least(terms.scale(image, sign), box) >= end):
             used.add(row)
@@ -124,7 +126,10 @@ def _without_equalities(problem: Reduced) -> Reduced:
     linear = np.flatnonzero(problem.equality & (degrees == 1))
     free, degree = len(problem.names) - len(linear), int(degrees.max())
     dense = degree > 2 and comb(max(free, 0) + degree, degree) <= len(problem.rows.table)
-    width, allowed = np.clip(problem.upper - problem.lower, 1e-3, 1e3), ~problem.integer
+    width, allowed = (
+        np.clip(problem.upper - problem.lower, 1e-3, 1e3),
+        ~problem.integer & ~problem.curved & ~np.isin(problem.names, list(problem.sums)),
+    )
     loose = allowed & nonlinear & np.isinf(problem.lower) & np.isinf(problem.upper)
     if loose.any() and degree == 2 and len(loose) <= MOST_COMPLETED and degrees[1:].max(initial=0) < 2:
         dense, allowed = True, loose
@@ -142,7 +147,7 @@ def _without_equalities(problem: Reduced) -> Reduced:
         pivots = sorted(v for v, size in sizes.items() if size >= least and allowed[v])
         if pivots:
             pivot = max(pivots, key=lambda v: (not nonlinear[v], sizes[v] * width[v]))
-            image = _solved(equality, pivot)
+            image = terms.solved(equality, pivot)
             if dense:
                 images = {v: terms.substitute(old, {pivot: image}) for v, old in images.items()}
             images[pivot] = image
@@ -181,12 +186,7 @@ def _at_minimum(problem: Reduced, clock: Clock) -> Reduced:
 
 
 def _unconstrained(problem: Reduced) -> NDArray:
-    return problem.rows[1:].incidence().sum(axis=0)[1:] == 0
-
-
-def _solved(row: Terms, variable: int) -> Terms:
-    """The variable, where the row is zero."""
-    return {monomial: Fraction(-value, row[variable,]) for monomial, value in row.items() if monomial != (variable,)}
+    return problem.rows[1:].incidence().sum(axis=0)[1:] + problem.curved == 0
 
 
 def _eliminating(problem: Reduced, images: dict[int, Terms], rows: list[int]) -> Reduced:

@@ -14,3 +14,10 @@ DATA_PRECISION = 1e-9
 ROUNDS = 4  # one step opens the way for another, but later rounds rarely find anything
 STEADY = 1e-3  # the least pivot, relative to the largest coefficient of its equality
 MOST_COMPLETED = 50  # free variables whose squares are completed: the fractions grow with each
+
+LARGEST_ELLIPSOID = 1500  # variables; its matrix is inverted
+# With a unit diagonal and eigenvalues of this much for each variable, rounding moves a radius by far less than WIDENED.
+LEAST_EIGENVALUE, WIDENED = 1e-10, 1.001
+WIDEST_LEVEL = 1e9  # a box from a level set that is wider than this is worse for an LP than none
+MOST_FACTORED = 32  # variables times degree, of the highest terms that SymPy is asked to factor: it has no time limit
+MOST_REEXPANDED = 1e6  # products of terms, in multiplying out the squares that were kept: about a second

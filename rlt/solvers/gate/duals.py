@@ -65,7 +65,18 @@ class Duals:
         return self._total(self.duals, reduced, rounding * sizes, rounding)
 
     def enclosed(self) -> Proved | None:
-        """By multipliers nearby that make the doubtful reduced costs of open columns exactly zero (Jansson, 2004).
+        if (found := self.pinned()) is None:
+            return None
+        duals, radius, pinned = found
+        reduced, terms = self.reduced(duals)
+        doubt = ROUNDING * terms + np.bincount(self.columns, radius[self.owner] * self.sizes, len(self.c))
+        reduced[pinned] = doubt[pinned] = 0
+        proved = self._total(duals, reduced, doubt, ROUNDING)
+        return Proved(proved.value - float(radius @ abs(self.sides)), proved.reduced)
+
+    def pinned(self) -> tuple[NDArray, NDArray, NDArray] | None:
+        """Multipliers, a radius, and the doubtful open columns, whose reduced costs some multipliers within that
+        radius make exactly zero (Jansson, 2004).
 
         They are shown to exist for every LP within rounding of this one, which needs those columns to be independent.
         """
@@ -94,12 +105,7 @@ class Duals:
         reduced, terms = self.reduced(duals)
         missed = ((abs(reduced) + ROUNDING * terms)[pinned] / sizes[pinned]).max()
         radius = 2 * missed * reach * abs(self.duals)
-        if not (contraction < 0.5 and (duals * np.sign(self.duals) > radius).all()):
-            return None
-        doubt = ROUNDING * terms + np.bincount(self.columns, radius[self.owner] * self.sizes, len(self.c))
-        reduced[pinned] = doubt[pinned] = 0
-        proved = self._total(duals, reduced, doubt, ROUNDING)
-        return Proved(proved.value - float(radius @ abs(self.sides)), proved.reduced)
+        return (duals, radius, pinned) if contraction < 0.5 and (duals * np.sign(self.duals) > radius).all() else None
 
     def _total(self, duals: NDArray, reduced: NDArray, doubt: NDArray, rounding: float) -> Proved:
         value = self.offset + (duals * self.sides).sum() + least_terms(reduced, self.ranges).sum()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.rounding import above, below, exactly
-from rlt.algebra.terms import Number, Terms, size, variables
+from rlt.algebra.terms import Number, size, variables
 from rlt.model.problem import Problem
 from rlt.solvers.gate.tuning import ATTAINED, EVALUATION, FEASIBLE, LAST_PLACES, MOST_ALLOWED, NUDGES, ROUGH
 
@@ -19,7 +19,7 @@ def objective_if_feasible(problem: Problem, point: NDArray) -> float:
         monomials = rows.table.values(point)
         values, doubt = rows.matrix @ monomials, EVALUATION * (problem.sizes @ abs(monomials))
         missed = np.where(problem.equality, abs(values), -values)
-        missed[0] = -math.inf
+        missed[0] = missed[len(missed) - problem.defining :] = -math.inf
         if (missed - doubt > FEASIBLE).any() or not np.isfinite(doubt).all() or (problem.rounded(point) != point).any():
             return math.inf
         typical = np.maximum(abs(point), np.minimum(np.maximum(-problem.lower, problem.upper), 1))
@@ -31,11 +31,11 @@ def objective_if_feasible(problem: Problem, point: NDArray) -> float:
             if not (cones.excess(cones.rows.values(point)) <= FEASIBLE * np.minimum(sizes, 1)).all():
                 return math.inf
     for row in np.flatnonzero(missed + doubt > allowed).tolist():
-        value, slopes = _exactly(problem.exact[row], point)
+        value, slopes = _exactly(problem, row, point)
         excused = min(LAST_PLACES * above(sum(map(size, slopes.values()))), MOST_ALLOWED)
         if (size(value) > allowed[row] + excused) if problem.equality[row] else (-value > allowed[row]):
             return math.inf
-    return float(_exactly(problem.exact[0], point)[0]) if doubt[0] > 1e-10 * abs(values[0]) else float(values[0])
+    return float(_exactly(problem, 0, point)[0]) if doubt[0] > 1e-10 * abs(values[0]) else float(values[0])
 
 
 def attains(problem: Problem, point: NDArray, bound: float) -> bool:
@@ -54,7 +54,15 @@ def objective_unit(problem: Problem) -> float:
 def tidied(problem: Problem, point: NDArray) -> NDArray:
     """A solver's point within its bounds, and with the integers that are nearly whole made so."""
     point, whole = np.clip(point, problem.lower, problem.upper) + 0.0, problem.rounded(point)
-    return nudged(problem, np.where(problem.integer & (abs(whole - point) > 10 * FEASIBLE), point, whole))
+    point = problem.completed(np.where(problem.integer & (abs(whole - point) > 10 * FEASIBLE), point, whole))
+    return problem.completed(nudged(problem, into_domain(problem, point)))
+
+
+def into_domain(problem: Problem, point: NDArray) -> NDArray:
+    """A completed point, moved where it only just misses the domain of a function."""
+    if problem.completion is None:
+        return point
+    return problem.completion.into_domain(point, ~problem.integer, problem.lower, problem.upper)
 
 
 def is_nearly_feasible(problem: Problem, point: NDArray) -> bool:
@@ -69,11 +77,12 @@ def nudged(problem: Problem, point: NDArray) -> NDArray:
     for _ in range(NUDGES):
         (values, doubt), moved = _last_places(problem, point), point.copy()
         doubtful = (-values < doubt) & (values < EVALUATION / ROUGH * doubt - FEASIBLE) & ~problem.equality
+        doubtful[len(doubtful) - problem.defining :] = False
         for row in (np.flatnonzero(doubtful[1:]) + 1).tolist() if np.isfinite(doubt).all() else []:
-            value, slopes = _exactly(problem.exact[row], moved)
+            value, slopes = _exactly(problem, row, moved)
             for j in sorted(slopes, key=lambda j: -size(slopes[j])) if value < 0 else []:
                 slope = Fraction(slopes[j], exactly(moved[j]) or 1)
-                if slope and not problem.integer[j]:
+                if slope and not problem.integer[j] and not (problem.completion and j >= problem.completion.first):
                     target = (above if slope > 0 else below)(exactly(moved[j]) - value / slope)
                     if problem.lower[j] <= target <= problem.upper[j]:
                         moved[j] = target
@@ -89,9 +98,10 @@ def _last_places(problem: Problem, point: NDArray) -> tuple[NDArray, NDArray]:
     return problem.rows.matrix @ monomials, ROUGH * (problem.sizes @ abs(monomials))
 
 
-def _exactly(polynomial: Terms, point: NDArray) -> tuple[Number, dict[int, Number]]:
+def _exactly(problem: Problem, row: int, point: NDArray) -> tuple[Number, dict[int, Number]]:
     """The value, and x·∂/∂x for each variable."""
-    values = {variable: exactly(point[variable]) for variable in variables(polynomial)}
+    polynomial, own = problem.exact[row], problem.completion
+    values = {j: exactly(point[j]) if own is None else own.exact(j, point) for j in variables(polynomial)}
     total: Number = 0
     slopes: dict[int, Number] = dict.fromkeys(values, 0)
     for monomial, coefficient in polynomial.items():

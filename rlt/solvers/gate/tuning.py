@@ -35,3 +35,6 @@ CANCELLING = 1e-12  # of the objective's terms: what the solver's bound may be o
 SLIGHT = 1e-5  # of the largest coefficient: a smaller one whose term stays below this is moved into the side
 WORD_LARGEST = 1e7  # term, side or column of the scaled MILP: its rounding stays far below the solvers' tolerance
 WORD_NARROWEST = 1e-4  # bounds of a column, which those tolerances would blur
+
+# What is tried in turn to make a Gram matrix definite, as a share of its largest term in the box.
+RAISES = (0.0, *(10.0 ** (power / 2) for power in range(-36, 1)))

@@ -8,6 +8,7 @@ from peer_solvers import scip_model
 
 import rlt
 from rlt.formats.read import read_statement
+from rlt.model.structure.squares import multiplied_out
 
 TABLE = ROOT.parent / "shared" / "data" / "formats" / "expected.csv"
 ROWS = list(csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines())) if TABLE.is_file() else []
@@ -27,7 +28,7 @@ def test_what_is_not_polynomial_is_refused_by_name(shared_data, row):
 
 @each(lambda row: row["expect"] != "refuse")
 def test_sizes(shared_data, row):
-    statement = read_statement(shared_data / "formats" / row["file"])
+    statement = multiplied_out(read_statement(shared_data / "formats" / row["file"]))
     polynomials = [statement.objective, *(constraint.terms for constraint in statement.constraints)]
     found = {
         "sense": statement.sense[:3],

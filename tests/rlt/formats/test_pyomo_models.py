@@ -8,6 +8,7 @@ from statement_samples import evaluate, meaning
 import rlt
 from rlt.formats.pyomo.reader import read_pyomo
 from rlt.formats.read import read_statement
+from rlt.model.structure.squares import multiplied_out
 
 
 def small():
@@ -35,7 +36,7 @@ def test_polynomials_have_the_values_that_pyomo_computes():
         for variable in model.x.values():
             variable.value = rng.uniform(-2, 2)
         statement, variables = read_pyomo(model)
-        ours = evaluate(statement.objective, [variable.value for variable in variables])
+        ours = evaluate(multiplied_out(statement).objective, [variable.value for variable in variables])
         assert float(ours) == pytest.approx(pyo.value(model.goal), rel=1e-9, abs=1e-9), seed
 
 
@@ -82,8 +83,8 @@ def test_a_pooling_models_relaxation_bounds_its_optimum():
     ("component", "message"),
     [
         (lambda m: pyo.Constraint(expr=pyo.sin(m.x[0]) <= 1), r'constraint "bad": "sin\(x\[0\]\)" cannot'),
-        (lambda m: pyo.Constraint(expr=m.x[0] ** 0.5 <= 1), r'"x\[0\]\*\*0.5", a power'),
-        (lambda m: pyo.Objective(expr=1 / m.x[0]), 'objective "bad": .*division by a variable'),
+        (lambda m: pyo.Constraint(expr=2 ** m.x[0] <= 1), r'"2\*\*x\[0\]", a power with a variable exponent'),
+        (lambda m: pyo.Objective(expr=1 / pyo.log(m.x[0])), r'objective "bad": "log\(x\[0\]\)" cannot'),
         (lambda m: pyo.Objective(expr=float("inf") * m.x[0]), "finite number"),
         (lambda m: pyo.Objective(expr=m.x[0] / (m.held - 4)), "divides by zero"),
         (lambda m: pyo.Objective(expr=m.x[0] * (-m.held) ** 0.5), "no real value"),

@@ -41,33 +41,31 @@ def test_polynomials_in_disguise(objective, expected):
 @pytest.mark.parametrize(
     ("expression", "quoted"),
     [
-        (x**0.5, "x**0.5"),
-        (1 / x, "1/x"),
+        (1 / sp.exp(x), "exp(-x)"),
+        (sp.sqrt(sp.log(x)), "log(x)"),
         (y + sp.sin(x), "sin(x)"),
         (2**x, "2**x"),
         (sp.nan * x, "nan"),
         (sp.oo * x, "oo*x"),
         (sp.I * x, "I*x"),
         ((1 + 2j) * x, "I"),
-        (sp.Max(x, y), "Max(x, y)"),
-        (-abs(x), "Abs(x)"),
-        (y * abs(x), "Abs(x)"),
-        (abs(abs(x) - 1), "Abs(Abs(x) - 1)"),
+        (x**y, "x**y"),
+        (x**sp.I, "I"),
+        (sp.floor(x), "floor(x)"),
         ("x + y", "x + y"),
         (x <= 1, "x <= 1"),
     ],
 )
-def test_what_is_not_a_polynomial_is_quoted(expression, quoted):
+def test_what_is_not_algebraic_is_quoted(expression, quoted):
     with pytest.raises(rlt.RLTError, match="the objective") as error:
         rlt.Program(minimize=expression)
-    assert quoted in str(error.value).replace("-1 + Abs(x)", "Abs(x) - 1")
+    assert quoted in str(error.value)
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"subject_to": {"far": abs(x) >= 1}}, r'constraint "far": Abs\(x\) is not convex'),
-        ({"subject_to": [sp.Eq(abs(x), 1)]}, "not convex"),
+        ({"subject_to": {"far": 1 / ((x + 1) ** 2 - x**2 - 2 * x - 1) >= 1}}, 'constraint "far": .*divides by zero'),
         ({"subject_to": [x + y == 1]}, "sp.Eq"),
         ({"subject_to": [sp.Ne(x, 1)]}, "is not a constraint"),
         ({"subject_to": [x + y]}, "is not a constraint"),
@@ -79,7 +77,7 @@ def test_what_is_not_a_polynomial_is_quoted(expression, quoted):
         ({"integer": [x + 1]}, "not a SymPy symbol"),
         ({"minimize": x, "maximize": x}, "not both"),
         ({"minimize": sp.Integer(10) ** 400 * x}, "too large for floating point"),
-        ({"minimize": sum(sp.symbols("v:50")) ** 40}, "too large"),
+        ({"minimize": sum(sp.symbols("v:50")) ** 41}, "too large"),
         ({"minimize": x**1000000}, "degree is above"),
     ],
 )

@@ -1,0 +1,102 @@
+"""Moment relaxations of rising order beside the search, each once the search has done as much work as it would take.
+
+So whichever of the two settles a program, the other about doubles its time at most.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra.intervals import Interval
+from rlt.algebra.polynomials import Polynomials
+from rlt.relaxation.moments.relaxation import MomentRelaxation
+from rlt.search.nodes.processor import Processor
+from rlt.search.presolve.forms import without_sums
+from rlt.search.presolve.reduced import Reduced
+from rlt.search.tuning import FIRST_PLAN, LEADING_SHARE, PLAN_PER_TERM, WORTH_WIDENING
+
+
+class Hierarchy:
+    """`bound` holds for the whole program."""
+
+    def __init__(self, processor: Processor) -> None:
+        self.processor, self.problem, self.bound = processor, processor.problem, -math.inf
+        self.rounds, self._order, self._spent = 0, 0, 0.0
+        self._waiting: MomentRelaxation | None = None
+        self._share = 1.0  # of the search's work
+        self._box = self.problem.lower, self.problem.upper
+        self._planning = FIRST_PLAN + PLAN_PER_TERM * self.problem.rows.matrix.nnz
+        # For a search without any bound. A curve that is not a polynomial is lost on it.
+        self._last_resort = self.problem.rows.degrees().max() > 1 and (self.problem.curves.exponent == -1).all()
+        self._pause_at(self._planning if self._last_resort and not self.problem.integer.any() else math.inf)
+
+    @cached_property
+    def _expanded(self) -> tuple[Reduced, NDArray]:
+        """The problem that is relaxed, and which of the search's variables it has."""
+        expanded = without_sums(self.problem)
+        return expanded, np.isin(self.problem.names, expanded.names)
+
+    def attend(self, alone: bool) -> None:
+        """Between nodes. Unless the search is `alone`, some open nodes are with its workers."""
+        search, incumbent = self.processor.search, self.processor.incumbent
+        is_lost = self._last_resort and search.nodes > 0 and max(search.bound, self.bound) == -math.inf
+        if (search.experience.work < self.processor.pause and not is_lost) or self.bound >= incumbent.cutoff:
+            return
+        self._last_resort &= not is_lost
+        if (relaxation := self._waiting or self._next(alone)) is None:
+            self._pause_at(math.inf)
+        elif (due := (self._spent + relaxation.work) / self._share) > search.experience.work and not is_lost:
+            self._pause_at(due)
+        else:
+            before = self.bound
+            self._solve(relaxation)
+            self._plan_next(relaxation, before)
+
+    def _next(self, alone: bool) -> MomentRelaxation | None:
+        if (box := self._open_box(alone)) is None:
+            return None
+        (expanded, kept), point = self._expanded, self.processor.incumbent.point
+        self._order = self._order or int(expanded.rows.degrees().max())
+        problem, near = expanded.problem(box[0][kept], box[1][kept]), None if point is None else point[kept]
+        return MomentRelaxation.of(problem, self._order, near, expanded.errors()[1])
+
+    def _plan_next(self, relaxation: MomentRelaxation, before: float) -> None:
+        """Wider cliques while they gain, and then a higher order. Cliques lose nothing in a quadratic relaxation."""
+        best, search = self.processor.incumbent.objective, self.processor.search
+        gained = best - self.bound <= WORTH_WIDENING * (best - before) and math.isfinite(best - self.bound)
+        self._waiting = (
+            relaxation.widened() if gained and self._order > 2 and self.bound < self.processor.cutoff else None
+        )
+        self._order += 2 * (self._waiting is None)
+        self._spent += relaxation.work + self._planning
+        self._share = LEADING_SHARE if gained and best - self.bound < (best - search.bound) / LEADING_SHARE else 1
+        self._pause_at(math.inf if self.problem.integer.any() else 2 * self._spent / self._share)
+
+    def _solve(self, relaxation: MomentRelaxation) -> None:
+        processor, incumbent, clock = self.processor, self.processor.incumbent, self.processor.clock
+        elsewhere = min(processor.search.leftover.closed, incumbent.objective)  # outside the box
+        relaxation.solve(clock)
+        self.rounds += 1
+        recovery = Polynomials.from_terms(self._expanded[0].recovery, len(relaxation.problem.names))
+        for point in relaxation.points():
+            if relaxation.bound < incumbent.cutoff and not clock.expired:
+                processor.heuristics.polish(recovery.values(point), self.problem.lower, self.problem.upper)
+        if incumbent.objective < math.inf:
+            relaxation.sharpen(incumbent.cutoff, incumbent.objective, clock)
+        self.bound = max(self.bound, min(relaxation.bound, elsewhere))
+
+    def _open_box(self, alone: bool) -> Interval | None:
+        """It holds every point that is better than the incumbent, and is not in a closed node."""
+        search, box = self.processor.search, self._box
+        if alone and search.leftover.stuck == math.inf and (nodes := list(search.frontier)):
+            self._box = box = np.min([n.lower for n in nodes], axis=0), np.max([n.upper for n in nodes], axis=0)
+        narrower = self.processor.propagator.tighten(*box, self.processor.incumbent.objective)
+        if narrower is None:
+            return None
+        kept = np.isfinite(box[1] - box[0]) & ~self.problem.nonlinear  # rows imply what propagation adds to these
+        return np.where(kept, box[0], narrower[0]), np.where(kept, box[1], narrower[1])
+
+    def _pause_at(self, work: float) -> None:
+        self.processor.pause = work
