@@ -5,13 +5,15 @@ import random
 import tempfile
 import time
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from unittest.mock import patch
 
 import rlt
 from benchmarks.soundness.programs import generated
+from benchmarks.soundness.structured import Tree
+from rlt.search.branching.experience import Experience
 from rlt.search.milp import CheckedSearch
 
 GAP = 1e-4
@@ -20,7 +22,10 @@ WORD = 1e-6  # relative: by how much a bound that is not `checked` may pass the 
 MISSED = 1e-6  # by how much a point may miss a constraint
 LATE = "past its time limit"
 ROUTES = (
-    ["solve"] * 8 + ["relax"] * 3 + ["rigorous solve", "rigorous relax", "continuous", "cuts", "certificate", "word"]
+    ["solve"] * 8
+    + ["relax"] * 3
+    + ["rigorous solve", "rigorous relax", "continuous", "cuts", "certificate", "word"]
+    + ["moments", "moments", "cuts"]
 )
 
 
@@ -59,6 +64,9 @@ def ask(program, route, time_limit):
     rigorous = "rigorous" in route
     if "solve" in route:
         return rlt.solve(program, GAP, time_limit, rigorous=rigorous)
+    if route == "moments":  # as if the search had long been at work
+        with patch.object(Experience, "none", lambda count, none=Experience.none: replace(none(count), work=1e6)):
+            return rlt.solve(program, GAP, time_limit)
     if route == "certificate":
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "proof.json")
@@ -108,6 +116,8 @@ def point_fault(sample, point, value):
         ends = (sign * (x - end) for sign, end in ((-1, box.lower), (1, box.upper)) if end is not None)
         if max(ends, default=0) > max(MISSED, math.ulp(x)) or (box.integer and abs(x - round(x)) > MISSED):
             return "a point outside its box"
+    if any(row.at(point) is None for row in (sample.objective, *sample.inequalities, *sample.equalities)):
+        return "a point outside a domain"
     if any(row.at(point) < -MISSED - last_place(row) for row in sample.inequalities):
         return "a point that misses an inequality"
     if any(abs(row.at(point)) > max(1001 * MISSED, last_place(row)) for row in sample.equalities):
@@ -119,4 +129,6 @@ def point_fault(sample, point, value):
 
 def last_place(row):
     """A linear constraint in one variable is a bound, and two bounds may have no floating-point number between them."""
+    if isinstance(row, Tree):
+        return 0
     return abs(row.get((), 0)) / 2**52 if len(row.keys() - {()}) == 1 == max(map(len, row)) else 0

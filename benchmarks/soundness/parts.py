@@ -66,6 +66,7 @@ class Sample:
     least: Fraction | float = -math.inf
     most: Fraction | float = math.inf
     sign: int = 1  # -1 states it as the maximum of minus the objective
+    poles: bool = False  # whether it may be unbounded within its box
 
     @property
     def planted(self):
@@ -73,7 +74,7 @@ class Sample:
 
     @property
     def boxed(self):
-        return all(None not in (box.lower, box.upper) for box in self.boxes)
+        return all(None not in (box.lower, box.upper) for box in self.boxes) and not self.poles
 
     @property
     def names(self):

@@ -1,6 +1,7 @@
 """Functions of one variable, w = f(u): their ranges, tangents and secants, all rounded outwards.
 
-f is |u|, 1/u, or a power of u ≥ 0 whose exponent is not whole. The first is held as the exponent 1.
+f is |u|, 1/u, or a power of u ≥ 0 whose exponent is not whole. The first is held as the exponent 1. Within a search it
+may also be exp(u).
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from rlt.algebra.intervals import Interval
 
+EXPONENTIAL = 0  # in place of an exponent
 SAFETY = 1e-12  # relative: rounding an exponent moves a power by at most 710 roundings
 
 
@@ -36,6 +38,14 @@ class Curves:
     base: NDArray
     exponent: NDArray
 
+    @classmethod
+    def of(cls, listed: list[tuple[int, int, float]]) -> "Curves":
+        result, base, exponent = np.array(listed, float).reshape(-1, 3).T
+        return cls(result.astype(int), base.astype(int), exponent)
+
+    def where(self, kept: NDArray) -> "Curves":
+        return Curves(self.result[kept], self.base[kept], self.exponent[kept])
+
     def __len__(self) -> int:
         return len(self.result)
 
@@ -44,17 +54,30 @@ class Curves:
         """Whether the base may have either sign, with a kink or a pole between."""
         return abs(self.exponent) == 1
 
+    @property
+    def bend(self) -> NDArray:
+        """1 where it is convex for a positive base, and -1 where it is concave."""
+        return np.where((self.exponent > 0) & (self.exponent < 1), -1.0, 1.0)
+
     def among(self, variables: int) -> NDArray:
         """(variables,) whether each is in a curve."""
         return np.bincount(np.r_[self.result, self.base], minlength=variables) > 0
 
-    def values(self, point: NDArray) -> NDArray:
-        u = point[self.base]
+    def at(self, u: NDArray) -> NDArray:
+        """(curves,) the results, from the bases."""
         with np.errstate(all="ignore"):
-            return np.where(self.exponent == -1, 1 / u, abs(u) ** self.exponent)
+            powers = np.where(self.exponent == -1, 1 / u, abs(u) ** self.exponent)
+            return np.where(self.exponent == EXPONENTIAL, np.exp(u), powers)
+
+    def inverse(self, w: NDArray) -> NDArray:
+        with np.errstate(all="ignore"):
+            return np.where(self.exponent == EXPONENTIAL, np.log(w), np.copysign(abs(w) ** (1 / self.exponent), w))
 
     def narrowed(self, lower: NDArray, upper: NDArray, huge: float) -> Interval | None:
         """A box with every point of this one that lies on the curves; None if none does. No side passes `huge`."""
+        if (is_exponential := self.exponent == EXPONENTIAL).any():
+            box = self.where(is_exponential)._exponentials_narrowed(lower, upper, huge)
+            return box and self.where(~is_exponential).narrowed(*box, huge)
         sign, (u_low, u_high), (w_low, w_high) = self._branches(lower, upper)
         absolute, p = self.exponent == 1, self.exponent
         if ((sign != 0) & ((u_high < 0) | (w_high < 0) | ((p < 0) & ((u_high == 0) | (w_high == 0))))).any():
@@ -64,7 +87,17 @@ class Curves:
         u = _power((np.maximum(w_low, 0) + 0.0, abs(w_high)), 1 / p, huge)
         either = np.where(u_low > -u[0], u[0], -u[1]), np.where(u_high < u[0], -u[0], u[1])
         u = tuple(np.where(sign == 0, *ends) for ends in zip(either, _signed(u, sign), strict=True))
-        w, known = _signed(w, np.where(absolute, 1, sign)), (sign != 0) | absolute
+        return self._within(lower, upper, u, _signed(w, np.where(absolute, 1, sign)), (sign != 0) | absolute)
+
+    def _exponentials_narrowed(self, lower: NDArray, upper: NDArray, huge: float) -> Interval | None:
+        if (upper[self.result] <= 0).any():
+            return None
+        low, high = (self.inverse(np.maximum(side[self.result], 0)) for side in (lower, upper))
+        u = low - SAFETY * (1 + abs(low)), high + SAFETY * (1 + abs(high))
+        w = _outwards(self.at(lower[self.base]), self.at(upper[self.base]) + 1 / huge, SAFETY, huge)
+        return self._within(lower, upper, u, w, np.ones(len(self), bool))
+
+    def _within(self, lower: NDArray, upper: NDArray, u: Interval, w: Interval, known: NDArray) -> Interval:
         lower, upper = lower.copy(), upper.copy()
         for variables, (low, high) in ((self.base, u), (self.result, w)):
             np.maximum.at(lower, variables[known], low[known])
@@ -75,19 +108,24 @@ class Curves:
         """At a value of each base. Those of |u| are left out: a statement has them."""
         sign, p = self._branches(lower, upper)[0], self.exponent
         with np.errstate(all="ignore"):
-            value = (size := sign * at) ** p
-            slope, bend = p * value / size, np.where((p > 0) & (p < 1), -1.0, 1.0)
-            constant = bend * (p - 1) * value + SAFETY * (1 + abs(p)) ** 2 * value
-        usable = (p != 1) & (size > 0) & _is_plain(value) & _is_plain(slope)
+            value, is_exponential = self.at(size := sign * at), p == EXPONENTIAL
+            growth = np.where(is_exponential, size, p)  # u·f'/f
+            slope, bend = np.where(is_exponential, value, p * value / size), self.bend
+            constant = bend * (growth - 1) * value + SAFETY * (1 + abs(growth)) ** 2 * value
+        usable = (p != 1) & ((size > 0) | is_exponential) & _is_plain(value) & _is_plain(slope)
         return Lines(np.arange(len(p)), bend * sign, -bend * sign * slope, constant).where(usable)
 
     def secants(self, lower: NDArray, upper: NDArray) -> Lines:
         sign, (low, high), _ = self._branches(lower, upper)
         p, absolute = self.exponent, self.exponent == 1
-        low, high = np.where(absolute, lower[self.base], np.maximum(low, 0)), np.where(absolute, upper[self.base], high)
-        bend, sign = np.where((p > 0) & (p < 1), -1.0, 1.0), np.where(absolute, 1.0, sign)
+        signed = absolute | (p == EXPONENTIAL)
+        low, high = (
+            np.where(signed, lower[self.base], np.maximum(low, 0) + 0.0),
+            np.where(signed, upper[self.base], high),
+        )
+        bend, sign = self.bend, np.where(absolute, 1.0, sign)
         with np.errstate(all="ignore"):
-            first, last = abs(low) ** p, abs(high) ** p
+            first, last = self.at(low), self.at(high)
             slope = np.where(absolute & np.isinf(high), 1, np.where(np.isinf(low), -1, (last - first) / (high - low)))
             margin = SAFETY * (1 + abs(p))
             ends = [bend * (f - slope * u) + margin * (f + abs(slope * u)) for f, u in ((first, low), (last, high))]
@@ -104,7 +142,7 @@ class Curves:
         return sign, _signed(u, sign), _signed(w, np.where(reciprocal, sign, 1))
 
 
-NO_CURVES = Curves(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+NO_CURVES = Curves.of([])
 
 
 def _signed(ranges: Interval, sign: NDArray) -> Interval:
@@ -114,10 +152,14 @@ def _signed(ranges: Interval, sign: NDArray) -> Interval:
 def _power(sizes: Interval, exponent: NDArray, huge: float) -> Interval:
     with np.errstate(all="ignore"):
         ends = sizes[0] ** exponent, sizes[1] ** exponent
-    margin = np.where(exponent == 1, 0, SAFETY * (1 + abs(exponent)))
-    low, high = np.minimum(*ends) * (1 - margin), np.maximum(*ends) * (1 + margin)
-    high = np.where(high > huge, np.inf, np.maximum(high, (sizes[1] > 0) / huge))
-    return np.where(low < 1 / huge, 0, np.minimum(low, huge)), high
+    margin, floor = np.where(exponent == 1, 0, SAFETY * (1 + abs(exponent))), (sizes[1] > 0) / huge
+    return _outwards(np.minimum(*ends), np.maximum(np.maximum(*ends), floor), margin, huge)
+
+
+def _outwards(low: NDArray, high: NDArray, margin: NDArray | float, huge: float) -> Interval:
+    """Of a range that is not negative."""
+    low, high = low * (1 - margin), high * (1 + margin)
+    return np.where(low < 1 / huge, 0, np.minimum(low, huge)), np.where(high > huge, np.inf, high)
 
 
 def _is_plain(values: NDArray) -> NDArray:

@@ -4,7 +4,7 @@ Readers work here, so that nothing is rounded before a model is shifted to its b
 it. Everything after reading uses the batched arrays of `polynomials`.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from itertools import groupby
@@ -88,6 +88,24 @@ def power_work(base: Terms, exponent: int) -> int:
     """The products of terms in the last step of a power, at most."""
     count, lower = len(variables(base)), exponent - 1
     return len(base) * min(comb(len(base) + lower - 1, lower), comb(count + degree(base) * lower, count)) if base else 0
+
+
+def quotient(dividend: Terms, divisor: Terms) -> Terms | None:
+    """None unless it is exact, and has no more terms than the dividend."""
+
+    def leading(polynomial: Terms) -> Monomial:
+        return max(polynomial, key=lambda monomial: (len(monomial), monomial[::-1]))
+
+    head, rest, result = leading(divisor), dict(dividend), Terms()
+    while rest:
+        counts = Counter(top := leading(rest))
+        counts.subtract(head)
+        if min(counts.values(), default=0) < 0 or len(result) == len(dividend):
+            return None
+        result[factor := tuple(sorted(counts.elements()))] = ratio = Fraction(rest[top]) / divisor[head]
+        for monomial, value in divisor.items():
+            add_term(rest, tuple(sorted(monomial + factor)), -ratio * value)
+    return result
 
 
 def substitute(terms: Terms, replacements: Mapping[int, Terms]) -> Terms:

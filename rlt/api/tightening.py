@@ -59,7 +59,7 @@ def tightened(relaxation: Conditioned, program: Problem, order: int, clock: Cloc
 
 
 def _minimiser(moments: MomentRelaxation, relaxation: Conditioned, program: Problem, clock: Clock) -> NDArray | None:
-    local = LocalSearch(program.rows, program.equality, program.curves)
+    local = LocalSearch(program.rows, program.equality, program.curves.where(program.curves.exponent != -1))
     for near in moments.points():
         start = program.rounded(relaxation.coordinates.to_user(near))
         lower, upper = (np.where(program.integer, start, side) for side in (program.lower, program.upper))

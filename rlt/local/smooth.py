@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
-from rlt.algebra.curves import NO_CURVES, Curves
+from rlt.algebra.curves import EXPONENTIAL, NO_CURVES, Curves
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.ragged import row_maxima
 from rlt.local.derivatives import Derivative, closed, widened
@@ -16,14 +16,13 @@ from rlt.local.tuning import LEAST_BASE
 class Differentiated:
     """Row 0 is minimised, and the others are ≥ 0 or = 0. All are linear in `basis(point)`.
 
-    A curve is a last row, a - |b|^q = 0, turned so that its slope is finite at b = 0. A reciprocal has a row already.
+    A curve is a last row, a - |b|^q = 0, turned so that its slope is finite at b = 0.
     """
 
     def __init__(self, rows: Polynomials, equality: NDArray, curves: Curves = NO_CURVES) -> None:
-        rows, used = closed(rows), curves.exponent != -1
-        turned = (curves.exponent > 0) & (curves.exponent < 1)
-        self._power = np.where(turned, 1 / curves.exponent, curves.exponent)[used]
-        alone, self._raised = np.where(turned, [curves.base, curves.result], [curves.result, curves.base])[:, used]
+        rows, turned = closed(rows), (curves.exponent > 0) & (curves.exponent < 1)
+        self._power = np.where(turned, 1 / np.where(turned, curves.exponent, 1), curves.exponent)
+        alone, self._raised = np.where(turned, [curves.base, curves.result], [curves.result, curves.base])
         every, self.table = np.arange(len(alone)), rows.table
         self._width = len(self.table) + 3 * len(every)
         matrix = vstack(
@@ -54,8 +53,8 @@ class Differentiated:
             return self.table.values(point)
         b, q = point[self._raised], self._power
         size = np.maximum(abs(b), LEAST_BASE)
-        slopes = np.copysign(1, b) * q * size ** (q - 1), q * (q - 1) * size ** (q - 2)
-        return np.concatenate([self.table.values(point), size**q, *slopes])
+        powers = size**q, np.copysign(1, b) * q * size ** (q - 1), q * (q - 1) * size ** (q - 2)
+        return np.concatenate([self.table.values(point), *np.where(q == EXPONENTIAL, np.exp(b), powers)])
 
     def _terms(self, order: int) -> csr_array:
         every = np.arange(count := len(self._power))

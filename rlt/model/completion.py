@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +10,9 @@ from numpy.typing import NDArray
 from rlt.algebra import terms
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import exactly
-from rlt.algebra.terms import Number
+from rlt.algebra.terms import Number, Terms
 from rlt.model.statement import Function
-from rlt.model.tuning import DOMAIN_STEPS, LOST, NEAR_DOMAIN
+from rlt.model.tuning import DOMAIN_STEPS, HARMLESS_TERMS, LOST, NEAR_DOMAIN
 
 
 class Completion:
@@ -26,23 +25,15 @@ class Completion:
             )
             levels[depth[index]].append(index)
         self._levels = [
-            (level, Polynomials.from_terms([part for k in level for part in functions[k].arguments], variables))
-            for _, level in sorted(levels.items())
+            _Level({index: functions[index] for index in level}, variables) for _, level in sorted(levels.items())
         ]
 
     def completed(self, point: NDArray) -> NDArray:
         """NaN where a function has no value."""
         point = point.copy()
         with np.errstate(all="ignore"):
-            for level, rows in self._levels:
-                monomials = rows.table.values(point)
-                values, doubtful = rows.matrix @ monomials, abs(rows.matrix) @ abs(monomials)
-                functions = [self.functions[index] for index in level]
-                starts = list(accumulate((len(function.arguments) for function in functions), initial=0))
-                for index, function, start, end in zip(level, functions, starts, starts[1:], strict=False):
-                    if function.kind == "power" and abs(values[start]) < LOST * doubtful[start] < math.inf:
-                        values[start] = float(self.exact_argument(index, point))
-                    point[index] = _value(function, values[start:end])
+            for level in self._levels:
+                point[level.variables] = level.values(point)
         return point
 
     def exact(self, variable: int, point: NDArray) -> Number:
@@ -51,8 +42,7 @@ class Completion:
         return self.exact_argument(variable, point) if is_sum else exactly(point[variable])
 
     def exact_argument(self, index: int, point: NDArray) -> Number:
-        argument = self.functions[index].arguments[0]
-        return terms.value_at(argument, {v: exactly(point[v]) for v in terms.variables(argument)})
+        return _exact_value(self.functions[index].arguments[0], point)
 
     def into_domain(self, point: NDArray, movable: NDArray, lower: NDArray, upper: NDArray) -> NDArray:
         """A completed point, moved inside where the argument of a root is only just below 0."""
@@ -84,13 +74,29 @@ class Completion:
         return point
 
 
-def _value(function: Function, arguments: NDArray) -> float:
-    match function.kind:
-        case "sum":
-            return arguments[0]
-        case "max":
-            return arguments.max()
-        case "norm":
-            return math.hypot(*arguments)
-    value = arguments[0] ** float(function.exponent)
-    return value if math.isfinite(value) and (arguments[0] >= 0 or function.exponent == -1) else math.nan
+class _Level:
+    """Functions whose arguments are known once the levels before are."""
+
+    def __init__(self, functions: dict[int, Function], variables: int) -> None:
+        self.variables, counts = list(functions), [len(function.arguments) for function in functions.values()]
+        self.arguments = [part for function in functions.values() for part in function.arguments]
+        self.rows, self.starts = Polynomials.from_terms(self.arguments, variables), np.cumsum([0, *counts[:-1]])
+        kinds = np.array([function.kind for function in functions.values()])
+        self.sizes, self.is_norm, self.is_power = abs(self.rows.matrix), kinds == "norm", kinds == "power"
+        self.exponent = np.array([float(function.exponent) for function in functions.values()])
+        self.harmless = np.where(self.is_power, 0, HARMLESS_TERMS).repeat(counts)
+
+    def values(self, point: NDArray) -> NDArray:
+        monomials = self.rows.table.values(point)
+        arguments, sizes = self.rows.matrix @ monomials, self.sizes @ abs(monomials)
+        for k in np.flatnonzero(
+            (abs(arguments) < LOST * sizes) & (self.harmless < sizes) & (sizes < math.inf)
+        ).tolist():
+            arguments[k] = float(_exact_value(self.arguments[k], point))
+        values = np.maximum.reduceat(arguments, self.starts)
+        values = np.where(self.is_norm, np.hypot.reduceat(abs(arguments), self.starts), values**self.exponent)
+        return np.where(np.isfinite(values), values, np.nan)
+
+
+def _exact_value(polynomial: Terms, point: NDArray) -> Number:
+    return terms.value_at(polynomial, {variable: exactly(point[variable]) for variable in terms.variables(polynomial)})

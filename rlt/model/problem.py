@@ -22,7 +22,7 @@ from rlt.errors import RLTError
 from rlt.model.bounds import gather_bounds
 from rlt.model.completion import Completion
 from rlt.model.listing import spoken_names
-from rlt.model.statement import Constraint, Statement, Variable
+from rlt.model.statement import Constraint, Function, Statement, Variable
 from rlt.model.tuning import SLIP
 
 
@@ -57,13 +57,17 @@ class Problem:
     cones: Cones | None = None
     contradiction: str = ""  # why no point can be feasible, where that is plain
     slopes: dict[int, Number] = field(default_factory=dict)  # see Bounds
-    completion: Completion | None = None  # of our own variables
+    functions: dict[int, Function] = field(default_factory=dict)  # as in a Statement
     defining: int = 0  # so many of the last rows hold at any completed point
     curves: Curves = NO_CURVES
 
     @cached_property
     def rows(self) -> Polynomials:
         return Polynomials.from_terms(self.exact, len(self.variables))
+
+    @cached_property
+    def completion(self) -> Completion | None:
+        return Completion(self.functions, len(self.variables)) if self.functions else None
 
     @cached_property
     def names(self) -> list[str]:
@@ -129,7 +133,7 @@ class Problem:
 
 
 def problem_of(statement: Statement) -> Problem:
-    statement = _spoken(statement) if statement.functions else statement
+    statement = spoken(statement)
     bounds = gather_bounds(statement.variables, statement.constraints)
     variables, sign = bounds.variables, 1 if statement.sense == "minimize" else -1
     binaries = {index for index, v in enumerate(variables) if _is_binary(v)}
@@ -149,20 +153,17 @@ def problem_of(statement: Statement) -> Problem:
     names, exact, equal = map(list, zip(*rows, strict=True))
     cones, contradiction = _cones(statement, binaries), next(filter(None, contradictions), "")
     problem = Problem(variables, exact, np.array(equal), names, sign, bounds.names, cones, contradiction, bounds.slopes)
+    if statement.functions or statement.curves:
+        curves = Curves.of([(curve.result, curve.base, float(curve.exponent)) for curve in statement.curves])
+        problem = replace(problem, defining=len(rows) - stated, curves=curves, functions=statement.functions)
     _check_range(problem)
-    if not statement.functions:
-        return problem
-    fields = (
-        np.array([(curve.result, curve.base, curve.exponent) for curve in statement.curves], float).reshape(-1, 3).T
-    )
-    curves = Curves(fields[0].astype(int), fields[1].astype(int), fields[2])
-    return replace(
-        problem, completion=Completion(statement.functions, len(variables)), defining=len(rows) - stated, curves=curves
-    )
+    return problem
 
 
-def _spoken(statement: Statement) -> Statement:
+def spoken(statement: Statement) -> Statement:
     """With our own variables, and the constraints that define them, named for their functions."""
+    if not statement.functions:
+        return statement
     names, variables = spoken_names(statement), statement.variables
 
     def renamed(row: Constraint) -> Constraint:

@@ -22,6 +22,8 @@ PLAIN_DENOMINATOR = 10_000  # an exponent that rounds to the same float as such 
 SMALLER, FEW_TERMS, FEW_WHOLE_TERMS = 4, 1000, 20_000
 MOST_EXPANSION = 2e7  # products of terms in one row's powers: several seconds
 
-LOST = 1e-3  # of its terms: an argument of a power that cancels to less is evaluated exactly
+# An argument that cancels to less than this share of its terms is evaluated exactly: of a power always, and of another
+# function where those terms are so large that their rounding could show beside the tolerance.
+LOST, HARMLESS_TERMS = 1e-3, 1e4
 NEAR_DOMAIN, DOMAIN_STEPS = 1e-6, 8  # how far, and how often, a point is moved into the domains of its roots
 TANGENTS = 5  # of each function, in a relaxation without cuts

@@ -29,7 +29,7 @@ class Hierarchy:
         self._box = self.problem.lower, self.problem.upper
         self._planning = FIRST_PLAN + PLAN_PER_TERM * self.problem.rows.matrix.nnz
         # For a search without any bound. A curve that is not a polynomial is lost on it.
-        self._last_resort = self.problem.rows.degrees().max() > 1 and (self.problem.curves.exponent == -1).all()
+        self._last_resort = self.problem.rows.degrees().max() > 1 and not len(self.problem.untied)
         self._pause_at(self._planning if self._last_resort and not self.problem.integer.any() else math.inf)
 
     @cached_property

@@ -23,7 +23,7 @@ from rlt.solvers.gate.tuning import FEASIBLE
 def escaping(problem: Reduced, point: NDArray, clock: Clock) -> list[int]:
     """The variables that move along a proved ray from this feasible point; none if no ray is found."""
     box, curves = exact_box((problem.lower, problem.upper)), problem.curves
-    if not (abs(curves.values(point) - point[curves.result]) <= FEASIBLE).all():
+    if not (abs(curves.at(point[curves.base]) - point[curves.result]) <= FEASIBLE).all():
         return []
     for direction in _directions(problem, point, clock):
         if clock.interrupted:

@@ -18,9 +18,7 @@ def separate(curves: Curves, box: Interval, origin: NDArray, scale: NDArray, y: 
     """
     point = origin + scale * y[1 : len(origin) + 1]
     u, w, (low, high) = point[curves.base], point[curves.result], (side[curves.base] for side in box)
-    with np.errstate(all="ignore"):
-        implied = np.copysign(abs(w) ** (1 / curves.exponent), w)
-    first, second = (curves.tangents(*box, np.clip(at, low, high)) for at in (u, implied))
+    first, second = (curves.tangents(*box, np.clip(at, low, high)) for at in (u, curves.inverse(w)))
     lines = Lines.join([first, second, curves.secants(*box)])
     rows = as_rows(lines, curves, origin, scale, len(y))
     slack = rows.values(y)

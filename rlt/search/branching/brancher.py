@@ -1,7 +1,6 @@
 """Choosing where to split a node. Any split is valid, so this decides only how large the tree grows."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,13 +23,11 @@ class Split:
 
 
 class Brancher:
-    def __init__(
-        self, integer: NDArray, nonlinear: NDArray, lower: NDArray, upper: NDArray, kinks: Iterable[int] = ()
-    ) -> None:
-        """`kinks` are the variables that are best split at 0."""
-        self.kinks = set(kinks)
+    def __init__(self, integer: NDArray, nonlinear: NDArray, lower: NDArray, upper: NDArray) -> None:
         self.integer, self.nonlinear, self.branched = integer, nonlinear, integer | nonlinear
         self.width = np.clip(upper - lower, 1e-9, 1e9)  # at the root
+        self.multiplied = nonlinear  # in a monomial with others, and not only in a curve
+        self.kinks: set[int] = set()  # variables that are best split at 0
 
     def endless(self, lower: NDArray, upper: NDArray) -> NDArray:
         return self.branched & np.isinf(upper - lower)
@@ -38,11 +35,11 @@ class Brancher:
     def split(
         self, point: NDArray, errors: NDArray | None, lower: NDArray, upper: NDArray, experience: Experience
     ) -> Split | None:
-        """A fractional integer that is linear comes first; then the variable whose monomials are furthest off."""
+        """A fractional integer that is in no product comes first; then the variable whose monomials are furthest off."""
         point = np.minimum(np.maximum(point, lower), upper)
         fraction = point - np.floor(point)
         fractional = self.integer & (abs(fraction - 0.5) < 0.5 - FRACTIONAL)
-        if errors is not None and not (fractional & ~self.nonlinear).any():
+        if errors is not None and not (fractional & ~self.multiplied).any():
             errors = errors * self._splittable(lower, upper)
             history = experience.pseudo_costs(SPATIAL, self.nonlinear, prior=2).sum(axis=0)
             score = errors * history * np.minimum((upper - lower) / self.width, 1)

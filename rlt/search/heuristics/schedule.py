@@ -22,7 +22,7 @@ from rlt.solvers.gate.points import objective_if_feasible
 class Heuristics:
     def __init__(self, incumbent: Incumbent, propagator: Propagator, clock: Clock) -> None:
         self.problem, self.incumbent, self.propagator, self.clock = incumbent.problem, incumbent, propagator, clock
-        self.local = LocalSearch(self.problem.rows, self.problem.equality, self.problem.curves)
+        self.local = LocalSearch(self.problem.rows, self.problem.equality, self.problem.untied)
 
     def begin(self) -> None:
         """From about the middle of the box, and from other points while that is cheap."""

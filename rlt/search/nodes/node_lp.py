@@ -160,7 +160,7 @@ class NodeLp:
         if len(curves):
             weight = np.bincount(table.monomials.ravel(), np.repeat(weight, table.monomials.shape[1]), count + 1)[1:]
             point, scale = self.point(fact.y), np.maximum(abs(self.scale[curves.result]), 1e-300)
-            off = np.fmin(abs(curves.values(point) - point[curves.result]) / scale, 1)
+            off = np.fmin(abs(curves.at(point[curves.base]) - point[curves.result]) / scale, 1)
             errors += np.bincount(curves.base, weight[curves.result] * off, count)
         return errors
 

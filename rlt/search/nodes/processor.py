@@ -27,10 +27,10 @@ class Processor:
         self.problem, self.incumbent, self.clock = problem, incumbent, clock
         self.propagator = problem.propagator()
         self.bounder, self.heuristics = Bounder(problem, clock), Heuristics(incumbent, self.propagator, clock)
-        kinks = problem.curves.base[problem.curves.kinked]
-        self.search = Search(
-            self, Brancher(problem.integer, problem.nonlinear, problem.lower, problem.upper, kinks), clock
-        )
+        curves = problem.curves
+        brancher = Brancher(problem.integer, problem.nonlinear, problem.lower, problem.upper)
+        brancher.kinks, brancher.multiplied = set(curves.base[curves.kinked].tolist()), problem.multiplied
+        self.search = Search(self, brancher, clock)
         self._is_open = (problem.nonlinear & np.isinf(problem.upper - problem.lower)).any()
         self._level_set = math.inf, (problem.lower, problem.upper)  # an objective, and a box with all that are no worse
         self.pause = math.inf  # the work at which a root that is still at its cuts hands back what it has

@@ -13,19 +13,25 @@ from rlt.algebra.intervals import finite_reach
 from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.terms import Monomial, Terms
 from rlt.errors import RLTError
-from rlt.model.problem import Problem, problem_of
-from rlt.model.statement import Constraint, Function, Statement, Variable
+from rlt.model.problem import Problem, problem_of, spoken
+from rlt.model.statement import Constraint, Statement, Variable
 from rlt.relaxation.coordinates import Coordinates, conditioned
 from rlt.relaxation.products.scopes import Scope, Support
 from rlt.relaxation.products.selection import select_signatures
 from rlt.relaxation.products.size import TooLarge
+from rlt.search.presolve.functions import in_logarithms, within, without_denominators
 from rlt.search.presolve.reduced import Reduced
 from rlt.search.presolve.tuning import FAR, HIGHEST_DEGREE, MOST_DIVISORS, MOST_NONZEROS, SMALL
 
 
 def enter(statement: Statement, problem: Problem) -> Reduced:
     _require_finite(problem)
-    count, most = len(problem.variables), _most_divisors(problem)
+    count, statement = len(problem.variables), spoken(statement)
+    if statement.curves and (box := Reduced.of(problem).propagator().tighten(problem.lower, problem.upper, rounds=20)):
+        statement = replace(without_denominators(within(statement, box), box), functions={})
+        problem = problem_of(statement := in_logarithms(statement, box))
+    statement = replace(statement, functions={})  # the search has no use for them: it offers its points to the gate
+    most = _most_divisors(problem)
     if statement.cones or _tall(problem.rows.table.monomials, most).any():
         problem = problem_of(_without_tall_monomials(_without_cones(statement), most))
     coordinates = _coordinates(problem)
@@ -91,13 +97,11 @@ class _Definitions:
 
     def __init__(self, statement: Statement) -> None:
         self.variables, self.constraints = list(statement.variables), list(statement.constraints)
-        self.functions = dict(statement.functions)
 
     def define(self, polynomial: Terms) -> int:
         index = len(self.variables)
         self.variables.append(Variable(name := f"an inner term ({index})"))
         self.constraints.append(Constraint(name, terms.add([polynomial, {(index,): -1}]), 0, 0))
-        self.functions[index] = Function("sum", [polynomial])
         return index
 
 
@@ -109,9 +113,7 @@ def _without_cones(statement: Statement) -> Statement:
         return part if terms.degree(part) < 2 and len(part) < 3 else {(new.define(part),): 1}
 
     cones = [replace(cone, parts=list(map(short, cone.parts)), radius=short(cone.radius)) for cone in statement.cones]
-    return replace(
-        statement, variables=new.variables, constraints=new.constraints, functions=new.functions, cones=cones
-    ).squared()
+    return replace(statement, variables=new.variables, constraints=new.constraints, cones=cones).squared()
 
 
 def _without_tall_monomials(statement: Statement, most: int) -> Statement:
@@ -132,6 +134,4 @@ def _without_tall_monomials(statement: Statement, most: int) -> Statement:
     objective = rewritten(statement.objective)
     for place, constraint in enumerate(statement.constraints):
         new.constraints[place] = replace(constraint, terms=rewritten(constraint.terms))
-    return replace(
-        statement, variables=new.variables, objective=objective, constraints=new.constraints, functions=new.functions
-    )
+    return replace(statement, variables=new.variables, objective=objective, constraints=new.constraints)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import terms
-from rlt.algebra.curves import NO_CURVES, Curves
+from rlt.algebra.curves import Curves
 from rlt.algebra.intervals import Interval, finite_reach
+from rlt.algebra.monomials import MonomialTable
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import ROUNDING, exactly, outwards
 from rlt.algebra.terms import Extended, Terms
@@ -49,17 +50,15 @@ class Reduced:
 
     @cached_property
     def curves(self) -> Curves:
-        if not self.tied:
-            return NO_CURVES
-        number, (results, bases, exponents) = (
-            {name: j for j, name in enumerate(self.names)},
-            zip(*self.tied, strict=True),
-        )
-        return Curves(
-            np.array([number[name] for name in results]),
-            np.array([number[name] for name in bases]),
-            np.array(exponents),
-        )
+        number = {name: j for j, name in enumerate(self.names)}
+        return Curves.of([(number[result], number[base], exponent) for result, base, exponent in self.tied])
+
+    @cached_property
+    def untied(self) -> Curves:
+        """The curves that no row stands for: all but the reciprocals whose product with their base is a term."""
+        curves, batch = self.curves, self.rows.monomials()
+        products = np.sort(np.column_stack([curves.result, curves.base]) + 1).astype(np.int32)
+        return curves.where((curves.exponent != -1) | (MonomialTable.of([batch], len(self.names)).find(products) < 0))
 
     @cached_property
     def curved(self) -> NDArray:
@@ -76,11 +75,15 @@ class Reduced:
 
     @cached_property
     def nonlinear(self) -> NDArray:
-        """(variables,) whether each occurs in a nonlinear monomial, or in a curve."""
+        return self.multiplied | self.curved
+
+    @cached_property
+    def multiplied(self) -> NDArray:
+        """(variables,) whether each occurs in a nonlinear monomial."""
         marks = np.zeros(len(self.names) + 1, bool)
         batch = self.rows.monomials()
         marks[batch[(batch > 0).sum(axis=1) > 1]] = True
-        return marks[1:] | self.curved
+        return marks[1:]
 
     @cached_property
     def sizes(self) -> Polynomials:

@@ -21,3 +21,6 @@ LEAST_EIGENVALUE, WIDENED = 1e-10, 1.001
 WIDEST_LEVEL = 1e9  # a box from a level set that is wider than this is worse for an LP than none
 MOST_FACTORED = 32  # variables times degree, of the highest terms that SymPy is asked to factor: it has no time limit
 MOST_REEXPANDED = 1e6  # products of terms, in multiplying out the squares that were kept: about a second
+
+MOST_CLEARED = 100_000  # products of terms, in multiplying a constraint by its denominator
+LONG_PRODUCT = 3  # variables in a product of powers, from which logarithms bound it better than products of bounds
