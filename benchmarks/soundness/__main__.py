@@ -1,6 +1,6 @@
 """Hold rlt's claims against programs whose truth is known, and its checker against mutated certificates.
 
-python -m benchmarks.soundness [--programs N] [--certificates N] [--first SEED] [--route ROUTE] [--workers N]
+python -m benchmarks.soundness [--programs N] [--certificates N] [--first SEED] [--route ROUTE] [--family NAME ...]
 
 It exits with 1 after any wrong claim, traceback or hang. Each is printed with its seed.
 """
@@ -9,11 +9,13 @@ import argparse
 import sys
 from collections import Counter
 from concurrent.futures import TimeoutError as Hang
+from itertools import count, islice
 
 from loky import ProcessPoolExecutor
 
 from benchmarks.soundness.judging import ROUTES, judge
 from benchmarks.soundness.mutations import judge_mutation
+from benchmarks.soundness.programs import FAMILIES, family_of
 
 BATCH = 20
 HANG_SECONDS = 120  # for a batch
@@ -55,11 +57,13 @@ def main():
     parser.add_argument("--certificates", type=int, default=2000)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--route", choices=sorted(set(ROUTES)))
+    parser.add_argument("--family", nargs="+", choices=sorted({family.__name__ for family in FAMILIES}))
     parser.add_argument("--time-limit", type=float, default=0.5)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--list", metavar="STATUS", help="print the seeds that end so")
     given = parser.parse_args()
-    seeds = range(given.first, given.first + given.programs)
+    wanted = (seed for seed in count(given.first) if not given.family or family_of(seed).__name__ in given.family)
+    seeds = list(islice(wanted, given.programs))
     programs = list(verdicts(judge, seeds, given.workers, given.time_limit, given.route))
     files = list(verdicts(judge_mutation, range(given.first, given.first + given.certificates), given.workers))
     for found, key in ((programs, "family"), (programs, "route"), (files, "route")):

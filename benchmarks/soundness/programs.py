@@ -129,9 +129,13 @@ FAMILIES = [planted, squares, linear, free, corner, enumerated, big_m, infeasibl
 FAMILIES += structured.FAMILIES
 
 
+def family_of(seed):
+    return FAMILIES[seed % len(FAMILIES)]
+
+
 def generated(seed):
     """A family's name, and one of its programs with rows and objective scaled, which changes no truth."""
-    draw, family = Draw(seed), FAMILIES[seed % len(FAMILIES)]
+    draw, family = Draw(seed), family_of(seed)
     sample = family(draw)
     sample.inequalities = [row * draw.scale() for row in sample.inequalities]
     sample.equalities = [row * draw.scale() for row in sample.equalities]

@@ -1,6 +1,8 @@
 """Irrational constants, as fractions that know how far they may be from the truth."""
 
+from decimal import Context, Decimal
 from fractions import Fraction
+from math import isqrt
 from typing import Any
 
 DIGITS = 40  # kept of an irrational constant such as π
@@ -47,3 +49,27 @@ class Approximate(Fraction):
 
     def __deepcopy__(self, memo: Any) -> "Approximate":
         return self
+
+
+class Undefined(ValueError):
+    """A number that has no real value. The caller adds where it stands."""
+
+
+def real_power(value: int | Fraction, exponent: Fraction) -> int | Fraction:
+    """For the exponent -1, or one that is not whole. It is exact for a reciprocal, and for the root of a square."""
+    if (value < 0 and exponent != -1) or (not value and exponent < 0):
+        raise Undefined("it takes a root of a negative number" if value else "it divides by zero")
+    if not value:
+        return 0
+    result = 1 / Fraction(value) if exponent == -1 else Fraction(isqrt(value.numerator), isqrt(value.denominator))
+    error = Fraction(2 * getattr(value, "radius", 0) * (1 + abs(exponent)), abs(value))
+    if exponent != -1 and (2 * exponent != 1 or result**2 != value):
+        context = Context(prec=DIGITS + 10)
+        base, power = (context.divide(Decimal(part.numerator), part.denominator) for part in (value, exponent))
+        result, error = (
+            Fraction(Context(prec=DIGITS).plus(context.power(base, power))),
+            error + Fraction(100, 10**DIGITS),
+        )
+    return (
+        Approximate(result, abs(result) * error) if error else result.numerator if result.denominator == 1 else result
+    )

@@ -3,16 +3,41 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra import terms
+from rlt.algebra.approximate import real_power
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import exactly
 from rlt.algebra.terms import Number, Terms
 from rlt.model.statement import Function
 from rlt.model.tuning import DOMAIN_STEPS, HARMLESS_TERMS, LOST, NEAR_DOMAIN
+
+
+class Exactly(dict[int, Number]):
+    """Each variable at a point, with ours unrounded but for 40 digits of a root. One may raise Undefined."""
+
+    def __init__(self, functions: Mapping[int, Function], point: NDArray) -> None:
+        self.functions, self.point = functions, point
+
+    def __missing__(self, variable: int) -> Number:
+        if (function := self.functions.get(variable)) is None:
+            return self.setdefault(variable, exactly(self.point[variable]))
+        values = [terms.value_at(argument, self) for argument in function.arguments]
+        if function.kind == "power":
+            value = Fraction(real_power(values[0], Fraction(function.exponent)))
+        elif function.kind == "norm":
+            value = Fraction(real_power(sum(value**2 for value in values), Fraction(1, 2)))
+        return self.setdefault(variable, value if function.kind in ("power", "norm") else max(values))
+
+    def rounded(self, polynomial: Terms) -> float:
+        try:
+            return float(terms.value_at(polynomial, self))
+        except (ValueError, OverflowError, RecursionError):
+            return math.nan
 
 
 class Completion:
@@ -33,16 +58,8 @@ class Completion:
         point = point.copy()
         with np.errstate(all="ignore"):
             for level in self._levels:
-                point[level.variables] = level.values(point)
+                point[level.variables] = level.values(point, Exactly(self.functions, point))
         return point
-
-    def exact(self, variable: int, point: NDArray) -> Number:
-        """A sum is not rounded, so that a power of it loses nothing."""
-        is_sum = variable in self.functions and self.functions[variable].kind == "sum"
-        return self.exact_argument(variable, point) if is_sum else exactly(point[variable])
-
-    def exact_argument(self, index: int, point: NDArray) -> Number:
-        return _exact_value(self.functions[index].arguments[0], point)
 
     def into_domain(self, point: NDArray, movable: NDArray, lower: NDArray, upper: NDArray) -> NDArray:
         """A completed point, moved inside where the argument of a root is only just below 0."""
@@ -59,7 +76,7 @@ class Completion:
             for monomial, value in argument.items():
                 for place, variable in enumerate(monomial):
                     slopes[variable] += float(value) * math.prod(point[list(monomial[:place] + monomial[place + 1 :])])
-            missed = -float(self.exact_argument(outside[0], point))
+            missed = -Exactly(self.functions, point).rounded(argument)
             steps = {
                 j: (missed + 2 * abs(s) * math.ulp(point[j])) / s
                 for j, s in slopes.items()
@@ -86,17 +103,13 @@ class _Level:
         self.exponent = np.array([float(function.exponent) for function in functions.values()])
         self.harmless = np.where(self.is_power, 0, HARMLESS_TERMS).repeat(counts)
 
-    def values(self, point: NDArray) -> NDArray:
+    def values(self, point: NDArray, exact: Exactly) -> NDArray:
         monomials = self.rows.table.values(point)
         arguments, sizes = self.rows.matrix @ monomials, self.sizes @ abs(monomials)
         for k in np.flatnonzero(
             (abs(arguments) < LOST * sizes) & (self.harmless < sizes) & (sizes < math.inf)
         ).tolist():
-            arguments[k] = float(_exact_value(self.arguments[k], point))
+            arguments[k] = exact.rounded(self.arguments[k])
         values = np.maximum.reduceat(arguments, self.starts)
         values = np.where(self.is_norm, np.hypot.reduceat(abs(arguments), self.starts), values**self.exponent)
         return np.where(np.isfinite(values), values, np.nan)
-
-
-def _exact_value(polynomial: Terms, point: NDArray) -> Number:
-    return terms.value_at(polynomial, {variable: exactly(point[variable]) for variable in terms.variables(polynomial)})

@@ -141,7 +141,7 @@ def problem_of(statement: Statement) -> Problem:
     rows = [("the objective", terms.squarefree(objective, binaries), False)]
     contradictions = [_crossed(variable, index, bounds.names) for index, variable in enumerate(variables)]
     stated = 1
-    for constraint in bounds.constraints:
+    for constraint in _still_rows(statement, bounds.constraints):
         for name, factor, equality in _factors(constraint, terms.squarefree(constraint.terms, binaries)):
             value = factor.get((), 0)
             if any(factor):
@@ -158,6 +158,16 @@ def problem_of(statement: Statement) -> Problem:
         problem = replace(problem, defining=len(rows) - stated, curves=curves, functions=statement.functions)
     _check_range(problem)
     return problem
+
+
+def _still_rows(statement: Statement, others: list[Constraint]) -> list[Constraint]:
+    """A point is not clipped to the bounds of our own variables, so the user's constraints on those stay rows too."""
+    if not statement.functions:
+        return others
+    kept, first = set(map(id, others)), len(statement.given)
+    return [
+        row for row in statement.constraints if id(row) in kept or (row.defines is None and max(row.terms)[0] >= first)
+    ]
 
 
 def spoken(statement: Statement) -> Statement:

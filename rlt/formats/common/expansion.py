@@ -4,9 +4,10 @@ from fractions import Fraction
 from math import comb
 
 from rlt.algebra import terms as algebra
+from rlt.algebra.approximate import Undefined
 from rlt.algebra.terms import MAX_DEGREE, MAX_TERM_PRODUCTS, Terms, TooLarge
 from rlt.formats.common.source import Malformed, not_polynomial
-from rlt.model.structure.atoms import Atoms, Undefined
+from rlt.model.structure.atoms import Atoms
 
 WORK_PER_NODE = 20  # operations on terms that each node of a tree earns, so that time stays linear in a model's size
 MAX_COEFFICIENT_BITS = 20_000  # ample for a product of 100 doubles; repeated squaring of a constant has no other limit

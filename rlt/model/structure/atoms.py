@@ -1,21 +1,15 @@
 """The parts of an expression that are not multiplied out. Each stands in its terms as a variable, after all others."""
 
-import math
 from collections.abc import Callable, Iterable
-from decimal import Context, Decimal
 from fractions import Fraction
 
 from rlt.algebra import terms
-from rlt.algebra.approximate import DIGITS, Approximate
+from rlt.algebra.approximate import Undefined, real_power
 from rlt.algebra.terms import Monomial, Number, Terms
 from rlt.model.statement import Function
 from rlt.model.tuning import PLAIN_DENOMINATOR
 
 FIRST = 1 << 40  # the number of the first
-
-
-class Undefined(ValueError):
-    """A constant that has no real value. The reader adds where it stands."""
 
 
 class Atoms:
@@ -41,7 +35,7 @@ class Atoms:
                 return {(index,) * int(exponent): 1}
             return self._raised(base, int(exponent))
         if not terms.degree(base):
-            return terms.constant(_root(base.get((), 0), Fraction(exponent)))
+            return terms.constant(real_power(base.get((), 0), Fraction(exponent)))
         if exponent == Fraction(1, 2) and (parts := self._roots(base)) is not None:
             return self.norm(parts)
         return self._atom(Function("power", [self.flat(base)], exponent))
@@ -78,7 +72,7 @@ class Atoms:
         if len(base) > 1:
             return self._atom(Function("power", [dict(base)], -1))
         ((monomial, value),) = base.items()
-        inverse = terms.constant(_root(value, Fraction(-1)))
+        inverse = terms.constant(real_power(value, Fraction(-1)))
         for variable in monomial:
             known = self.found.get(variable, Function("max", []))
             if known.kind == "sum":
@@ -94,7 +88,7 @@ class Atoms:
         """p, q, … where the terms are p², q², …"""
         if not all(value > 0 and monomial[::2] == monomial[1::2] for monomial, value in total.items()):
             return None
-        return [terms.scale(self._halved(m), _root(value, Fraction(1, 2))) for m, value in total.items()]
+        return [terms.scale(self._halved(m), real_power(value, Fraction(1, 2))) for m, value in total.items()]
 
     def _halved(self, square: Monomial) -> Terms:
         if square and square[0] in self.sums:
@@ -123,21 +117,3 @@ def _as_meant(exponent: Number) -> Number:
     plain = Fraction(exponent).limit_denominator(PLAIN_DENOMINATOR)
     meant = plain if terms.size(exponent) < 1e15 and float(plain) == float(exponent) else Fraction(exponent)
     return meant.numerator if meant.denominator == 1 else meant
-
-
-def _root(value: Number, exponent: Fraction) -> Number:
-    """Any power of a constant. It is exact for a reciprocal, and for the root of a square."""
-    if (value < 0 and exponent != -1) or (not value and exponent < 0):
-        raise Undefined("it takes a root of a negative number" if value else "it divides by zero")
-    if exponent == -1:
-        result = 1 / Fraction(value)
-    elif (
-        result := Fraction(math.isqrt(value.numerator), math.isqrt(value.denominator))
-    ) ** 2 != value or exponent != 0.5:
-        context = Context(prec=DIGITS + 10)
-        base, power = (context.divide(Decimal(part.numerator), part.denominator) for part in (value, exponent))
-        result = Fraction(Context(prec=DIGITS).plus(context.power(base, power)))
-        return Approximate(result, result / 10 ** (DIGITS - 5)) if result else 0
-    if isinstance(value, Approximate):
-        return Approximate(result, abs(result) * 2 * value.radius / abs(value))
-    return result.numerator if result.denominator == 1 else result

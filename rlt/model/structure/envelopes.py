@@ -9,7 +9,7 @@ import numpy as np
 from rlt.algebra import terms
 from rlt.algebra.curves import Curves, Lines
 from rlt.algebra.intervals import Interval
-from rlt.algebra.rounding import exactly
+from rlt.algebra.rounding import exactly, outwards
 from rlt.algebra.terms import Terms
 from rlt.model.problem import Problem, problem_of
 from rlt.model.propagation import Propagator
@@ -17,6 +17,7 @@ from rlt.model.statement import Constraint, Statement
 from rlt.model.tuning import TANGENTS
 
 
+@np.errstate(all="ignore")
 def enveloped(statement: Statement, problem: Problem, signs: list[Terms]) -> Problem:
     """With these rows too, which are ≥ 0 at every point. A maximum or a norm that is convex needs nothing."""
     functions, variables = statement.functions, list(statement.variables)
@@ -27,11 +28,8 @@ def enveloped(statement: Statement, problem: Problem, signs: list[Terms]) -> Pro
     rows = [Constraint(f"square {k}", row, 0, None, defines=-1) for k, row in enumerate(signs, 1)]
     if squared or statement.curves or any(len(m) > 1 and m[-1] in functions for row in problem.exact for m in row):
         propagator = Propagator(problem.rows, problem.equality, problem.integer, curves=problem.curves)
-        with np.errstate(all="ignore"):
-            box = propagator.tighten(problem.lower, problem.upper, rounds=len(functions) + 5) or (
-                problem.lower,
-                problem.upper,
-            )
+        whole = outwards(problem.exact_box)
+        box = propagator.tighten(*whole, rounds=len(functions) + 5) or whole
         for index in functions:
             lower, upper = (exactly(side[index]) if math.isfinite(side[index]) else None for side in box)
             variables[index] = replace(variables[index], lower=lower, upper=upper)

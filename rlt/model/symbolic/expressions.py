@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from rlt.algebra import terms
-from rlt.algebra.approximate import DIGITS, Approximate
+from rlt.algebra.approximate import DIGITS, Approximate, Undefined
 from rlt.algebra.rounding import exactly
 from rlt.algebra.terms import Number, Terms
 from rlt.errors import RLTError
-from rlt.model.structure.atoms import Atoms, Undefined
+from rlt.model.structure.atoms import Atoms
 from rlt.model.symbolic import matrices
 from rlt.model.symbolic.forms import Form
 

@@ -27,7 +27,8 @@ from rlt.search.presolve.tuning import FAR, HIGHEST_DEGREE, MOST_DIVISORS, MOST_
 def enter(statement: Statement, problem: Problem) -> Reduced:
     _require_finite(problem)
     count, statement = len(problem.variables), spoken(statement)
-    if statement.curves and (box := Reduced.of(problem).propagator().tighten(problem.lower, problem.upper, rounds=20)):
+    stated = Reduced.of(problem) if statement.curves else None
+    if stated and (box := stated.propagator().tighten(stated.lower, stated.upper, rounds=20)):
         statement = replace(without_denominators(within(statement, box), box), functions={})
         problem = problem_of(statement := in_logarithms(statement, box))
     statement = replace(statement, functions={})  # the search has no use for them: it offers its points to the gate

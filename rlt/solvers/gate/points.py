@@ -6,18 +6,27 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.approximate import Undefined
 from rlt.algebra.rounding import above, below, exactly
 from rlt.algebra.terms import Number, size, variables
+from rlt.model.completion import Exactly
 from rlt.model.problem import Problem
-from rlt.solvers.gate.tuning import ATTAINED, EVALUATION, FEASIBLE, LAST_PLACES, MOST_ALLOWED, NUDGES, ROUGH
+from rlt.solvers.gate.tuning import ATTAINED, COMPOSED, EVALUATION, FEASIBLE, LAST_PLACES, MOST_ALLOWED, NUDGES, ROUGH
 
 
 def objective_if_feasible(problem: Problem, point: NDArray) -> float:
     """Row 0 at a point that satisfies everything; else infinity."""
-    rows = problem.rows
+    try:
+        return _objective_if_feasible(problem, point)
+    except (Undefined, RecursionError):  # of a function that only rounding gave a value, or nested too deeply to tell
+        return math.inf
+
+
+def _objective_if_feasible(problem: Problem, point: NDArray) -> float:
+    rows, evaluation = problem.rows, EVALUATION * (COMPOSED if problem.functions else 1)
     with np.errstate(over="ignore", invalid="ignore"):
         monomials = rows.table.values(point)
-        values, doubt = rows.matrix @ monomials, EVALUATION * (problem.sizes @ abs(monomials))
+        values, doubt = rows.matrix @ monomials, evaluation * (problem.sizes @ abs(monomials))
         missed = np.where(problem.equality, abs(values), -values)
         missed[0] = missed[len(missed) - problem.defining :] = -math.inf
         if (missed - doubt > FEASIBLE).any() or not np.isfinite(doubt).all() or (problem.rounded(point) != point).any():
@@ -79,7 +88,10 @@ def nudged(problem: Problem, point: NDArray) -> NDArray:
         doubtful = (-values < doubt) & (values < EVALUATION / ROUGH * doubt - FEASIBLE) & ~problem.equality
         doubtful[len(doubtful) - problem.defining :] = False
         for row in (np.flatnonzero(doubtful[1:]) + 1).tolist() if np.isfinite(doubt).all() else []:
-            value, slopes = _exactly(problem, row, moved)
+            try:
+                value, slopes = _exactly(problem, row, moved)
+            except (Undefined, RecursionError):
+                return point
             for j in sorted(slopes, key=lambda j: -size(slopes[j])) if value < 0 else []:
                 slope = Fraction(slopes[j], exactly(moved[j]) or 1)
                 if slope and not problem.integer[j] and not (problem.completion and j >= problem.completion.first):
@@ -100,10 +112,9 @@ def _last_places(problem: Problem, point: NDArray) -> tuple[NDArray, NDArray]:
 
 def _exactly(problem: Problem, row: int, point: NDArray) -> tuple[Number, dict[int, Number]]:
     """The value, and x·∂/∂x for each variable."""
-    polynomial, own = problem.exact[row], problem.completion
-    values = {j: exactly(point[j]) if own is None else own.exact(j, point) for j in variables(polynomial)}
+    polynomial, values = problem.exact[row], Exactly(problem.functions, point)
     total: Number = 0
-    slopes: dict[int, Number] = dict.fromkeys(values, 0)
+    slopes: dict[int, Number] = dict.fromkeys(variables(polynomial), 0)
     for monomial, coefficient in polynomial.items():
         term = coefficient * math.prod(values[variable] for variable in monomial)
         total += term

@@ -11,6 +11,7 @@ MOST_ENCLOSED = 2e10  # columns squared times rows, since the correction is dens
 
 FEASIBLE = 1e-6  # how far a point may miss a constraint; of one whose terms are below 1, this share of them
 EVALUATION = 1e-14  # relative to a row's terms, the doubt in its floating-point value; within that it is taken exactly
+COMPOSED = 100  # times that, where its variables are functions of others and so are rounded too
 LAST_PLACES = 1e-15  # an equality may also be missed by what moving each variable this much, relatively, would mend
 MOST_ALLOWED = 1e-3  # but by no more than this, or any equality would hold far enough out
 ATTAINED = 1e-6  # relative: a feasible point this close to the bound is called exact
