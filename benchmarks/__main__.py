@@ -12,6 +12,8 @@ RUNS = [
     "time_to_bound dense",
     "time_to_bound instances",
     "search",
+    "search --set algebraic --solvers rlt SCIP -- algebraic",
+    "structure",
     "parallel speed",
     "parallel memory",
     "certificates",

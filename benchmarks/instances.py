@@ -12,7 +12,8 @@ import numpy as np
 from rlt.api.program import Program, program_of
 from rlt.model.statement import Statement, Variable
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data" / "polynomial"
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+SETS = ["polynomial", "algebraic", "wide"]
 TOLERANCE = 2e-6  # relative; the known optima come from solvers that accept points 1e-6 outside a constraint
 
 
@@ -21,24 +22,21 @@ class Instance:
     name: str
     family: str
     integers: int
-    degree: int
+    degree: int  # 0 where it is no polynomial
     sign: int  # -1 to maximise
     optimum: float
-
-    @property
-    def path(self) -> Path:
-        return FOLDER / "instances" / f"{self.name}.pip"
+    path: Path
 
     def gap(self, bound: float) -> float:
         """Negative where the bound passes the optimum."""
         return self.sign * (self.optimum - bound) / max(1.0, abs(self.optimum))
 
 
-def instances(words: list[str]) -> list[Instance]:
+def instances(words: list[str], collection: str = "polynomial") -> list[Instance]:
     """Those whose name or family contains one of the words; all if there are none."""
-    if not FOLDER.is_dir():
-        sys.exit(f"the public instances are not in {FOLDER}")
-    with (FOLDER / "reference.csv").open(encoding="utf-8") as file:
+    if not (folder := DATA / collection).is_dir():
+        sys.exit(f"the public instances are not in {folder}")
+    with (folder / "reference.csv").open(encoding="utf-8") as file:
         rows = [
             row
             for row in csv.DictReader(file)
@@ -49,9 +47,10 @@ def instances(words: list[str]) -> list[Instance]:
             r["name"],
             r["family"],
             int(r["integers"]),
-            int(r["degree"]),
+            int(r["degree"] or 0),
             1 if r["sense"] == "min" else -1,
             float(r["optimum"]),
+            min((folder / "instances").glob(f"{r['name']}.*")),
         )
         for r in rows
     ]

@@ -1,6 +1,6 @@
 """`rlt.solve` beside SCIP and discopt on the public instances: one thread, 10 s, gap 1e-4.
 
-python -m benchmarks.search [--solvers rlt SCIP discopt] [--plot FILE] [NAME or FAMILY ...]
+python -m benchmarks.search [--set SET] [--solvers rlt SCIP discopt] [--plot FILE] [NAME or FAMILY ...]
 
 Each solver's runs are kept in build/, and the table shows every solver that has some.
 """
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from loky import ProcessPoolExecutor
 
-from benchmarks.instances import Instance, geometric_mean, instances
+from benchmarks.instances import SETS, Instance, geometric_mean, instances
 from benchmarks.peers import GAP, SOLVERS, Run
 
 LIMIT, OVERRUN = 10.0, 8.0  # seconds; a solver that has not returned by their sum is killed
@@ -71,8 +71,9 @@ def table(chosen: list[Instance], runs: dict[str, dict[str, Run]]) -> None:
             print(f"{name:30}{len(group):4}{''.join(cells)}" + "".join(f"{mean / means[0]:7.1f}" for mean in means[1:]))
     for solver, found in runs.items():
         wrong = [i.name for i in chosen if is_wrong(i, found[i.name])]
+        points = sum(math.isfinite(found[i.name][2]) for i in chosen)
         print(
-            f"{solver}: longest run {max(found[i.name][1] for i in chosen):.1f} s; "
+            f"{solver}: a point on {points}; longest run {max(found[i.name][1] for i in chosen):.1f} s; "
             f"contradicts the known optimum on: {', '.join(wrong) or 'none'}"
         )
 
@@ -100,12 +101,13 @@ def main() -> None:
     parser.add_argument("words", nargs="*")
     installed = [solver for solver in SOLVERS if solver != "discopt" or importlib.util.find_spec("discopt")]
     parser.add_argument("--solvers", nargs="*", choices=list(SOLVERS), default=installed)
+    parser.add_argument("--set", choices=SETS, default=SETS[0])
     parser.add_argument("--plot")
     arguments = parser.parse_args()
-    chosen, runs = instances(arguments.words), {}
+    chosen, runs = instances(arguments.words, arguments.set), {}
     KEPT.mkdir(exist_ok=True)
     for solver in SOLVERS:
-        kept = KEPT / f"search-{solver}.json"
+        kept = KEPT / f"search-{arguments.set}-{solver}.json"
         found = json.loads(kept.read_text()) if kept.exists() else {}
         if solver in arguments.solvers:
             kept.write_text(json.dumps(found := found | measure(solver, chosen)))

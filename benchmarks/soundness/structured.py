@@ -18,7 +18,7 @@ DIGITS = Context(prec=60)
 
 @dataclass(frozen=True)
 class Tree:
-    """An expression over polynomials. Its value is exact but for roots, which have 60 digits; None outside its domain."""
+    """An expression over polynomials. Its value is exact but for 60 digits of a root, and None outside its domain."""
 
     kind: str
     parts: tuple

@@ -62,7 +62,7 @@ def real_power(value: int | Fraction, exponent: Fraction) -> int | Fraction:
     if not value:
         return 0
     result = 1 / Fraction(value) if exponent == -1 else Fraction(isqrt(value.numerator), isqrt(value.denominator))
-    error = Fraction(2 * getattr(value, "radius", 0) * (1 + abs(exponent)), abs(value))
+    error = 2 * getattr(value, "radius", 0) * (1 + abs(exponent)) / abs(Fraction(value))
     if exponent != -1 and (2 * exponent != 1 or result**2 != value):
         context = Context(prec=DIGITS + 10)
         base, power = (context.divide(Decimal(part.numerator), part.denominator) for part in (value, exponent))

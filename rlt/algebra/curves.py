@@ -86,8 +86,8 @@ class Curves:
         w = _power(size, p, huge)
         u = _power((np.maximum(w_low, 0) + 0.0, abs(w_high)), 1 / p, huge)
         either = np.where(u_low > -u[0], u[0], -u[1]), np.where(u_high < u[0], -u[0], u[1])
-        u = tuple(np.where(sign == 0, *ends) for ends in zip(either, _signed(u, sign), strict=True))
-        return self._within(lower, upper, u, _signed(w, np.where(absolute, 1, sign)), (sign != 0) | absolute)
+        low, high = (np.where(sign == 0, *ends) for ends in zip(either, _signed(u, sign), strict=True))
+        return self._within(lower, upper, (low, high), _signed(w, np.where(absolute, 1, sign)), (sign != 0) | absolute)
 
     def _exponentials_narrowed(self, lower: NDArray, upper: NDArray, huge: float) -> Interval | None:
         if (upper[self.result] <= 0).any():

@@ -181,7 +181,7 @@ class Relaxation(Printable):
                 self._stated.kept,
                 self._conditioned,
                 self._cuts,
-                self._floor and self._floor.moments,
+                self._floor.moments if self._floor else None,
             )
             line = write_certificate(source, fact.bound, path, clock)
             return replace(answer, certificate=line)

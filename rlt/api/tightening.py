@@ -13,6 +13,7 @@ from rlt.relaxation.moments.tightening import solved_moments
 from rlt.relaxation.moments.tuning import MOST_WORK, MOST_WORK_IN_MILP
 from rlt.relaxation.separation import Cuts, CuttingPlanes, Separator
 from rlt.relaxation.solving import Conditioned
+from rlt.relaxation.tuning import MOST_ROUNDS
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import points
@@ -43,12 +44,8 @@ def tightened(relaxation: Conditioned, program: Problem, order: int, clock: Cloc
     with clock.within(clock.left / 2):
         most = min(MOST_WORK_IN_MILP if is_milp else MOST_WORK, 1e6 * clock.left)
         moments = solved_moments(relaxation.coordinates.apply(program), order, most, clock)
-    floor = moments and Floor(moments, _minimiser(moments, relaxation, program, clock))
-    value = (
-        planes.converge(clock, rounds=1)
-        if floor and floor.optimum is not None and not is_milp
-        else planes.converge(clock)
-    )
+    floor = Floor(moments, _minimiser(moments, relaxation, program, clock)) if moments else None
+    value = planes.converge(clock, rounds=1 if floor and floor.optimum is not None else MOST_ROUNDS)
     if floor is None or not floor.moments.bound - value > AGREEMENT * max(abs(floor.moments.bound), 1):
         return planes.found(), floor
     rows, names = floor.moments.cuts()

@@ -17,7 +17,7 @@ MOST_SIGNS = 4  # k absolute values in a constraint make 2^k rows; past this, ea
 MOST_PIECES = 4096  # of a weight's Bernstein form that are looked at to prove its sign
 PLAIN_DENOMINATOR = 10_000  # an exponent that rounds to the same float as such a fraction was meant to be it
 
-# A row's powers of sums keep their variables where multiplying out gives so many times their terms, and more than a few.
+# A row's powers of sums keep their variables where multiplying out gives so many times their terms, and over a few.
 # Integers may have more: multiplied out, their products are listed or linearised exactly.
 SMALLER, FEW_TERMS, FEW_WHOLE_TERMS = 4, 1000, 20_000
 MOST_EXPANSION = 2e7  # products of terms in one row's powers: several seconds

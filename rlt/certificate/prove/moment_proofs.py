@@ -71,7 +71,7 @@ def _products(relaxation: MomentRelaxation, numbered: list[Factor], held_back: f
         first = tuple(sides or ([numbered[row]] if row else []))
         if factors.equality[row] and sides:  # a binary's row vanishes in the checker, and a fixed variable has no range
             continue
-        if factors.equality[row] or len(basis) == len(own) == 1 and not basis[0]:
+        if factors.equality[row] or (len(basis) == len(own) == 1 and not basis[0]):
             yield from (
                 ((*first, *(("variable", j) for j in m)), unit * rational(w)) for m, w in zip(basis, own, strict=True)
             )

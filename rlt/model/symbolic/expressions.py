@@ -26,7 +26,6 @@ from rlt.model.symbolic.forms import Form
 
 LONGEST_QUOTE = 120
 ADVICE = "Sums, products, ratios, constant powers, Abs, Min and Max can be read. Approximate it with those."
-SKETCHED = 2  # terms of a form, in a sketch
 
 
 class Unreadable(ValueError):
@@ -123,7 +122,7 @@ def _written_out(node: Any) -> Any:
 class Expander:
     """Turns expressions into terms, with an atom for each function and for each even power of a sum.
 
-    A `sketch` has only the first terms of each form. It finds what cannot be read, at no cost for a large array.
+    A `sketch` has one variable in place of each form. It finds what cannot be read, at no cost for a large array.
     """
 
     def __init__(self, variables: list[Any], sketch: bool = False) -> None:
@@ -182,11 +181,12 @@ class Expander:
         coefficients, vector = node.args
         if id(vector) not in self._vectors:
             plain = all(is_variable(entry) and self.expand(entry) for entry in vector.args)
-            self._vectors[id(vector)] = vector, np.array([self.index[x] for x in vector.args]) if plain else None
+            self._vectors[id(vector)] = vector, np.array([self.index[x] for x in vector.args], int) if plain else None
         variables = self._vectors[id(vector)][1]
-        sketched = self.sketch and variables is not None
-        (places, values), total = coefficients.entries(SKETCHED if sketched else None), Terms()
-        self.left_out |= sketched
+        if self.sketch and variables is not None and len(variables):
+            self.left_out = True
+            return {(int(variables[0]),): 1}
+        (places, values), total = coefficients.entries(), Terms()
         if variables is not None:
             keys = map(tuple, np.sort(variables[np.column_stack(places)]).tolist())
             for (monomial, value), times in Counter(zip(keys, values, strict=True)).items():  # most come twice

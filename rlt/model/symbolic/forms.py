@@ -80,12 +80,11 @@ class Coefficients(sp.Atom):
     def _hashable_content(self) -> tuple[bytes, int]:
         return self.array.digest, self.row
 
-    def entries(self, most: int | None = None) -> tuple[list[NDArray], list[Any]]:
+    def entries(self) -> tuple[list[NDArray], list[Any]]:
         """Where each coefficient stands, by one index or by two, and the coefficients."""
         array = self.array
-        start, end = (0, len(array.data)) if self.row == WHOLE else array.indptr[self.row : self.row + 2]
-        span = slice(start, end if most is None else min(end, start + most))
-        rows = [owners(array.indptr.clip(max=span.stop))] if self.row == WHOLE else []
+        span = slice(None) if self.row == WHOLE else slice(*array.indptr[self.row : self.row + 2])
+        rows = [owners(array.indptr)] if self.row == WHOLE else []
         return [*rows, array.indices[span]], array.data[span].tolist()
 
     def _sympystr(self, printer: Any) -> str:

@@ -1,6 +1,7 @@
 """The entries of SymPy's matrix expressions. Asking SymPy for one would multiply its sums out."""
 
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -31,10 +32,7 @@ def entries(matrix: Any) -> NDArray:
 def _chain(factors: list[NDArray]) -> NDArray:
     """The cheapest neighbours first, and of those a pair with numbers, so that xᵀAᵀAx comes out as squares."""
     while len(factors) > 1:
-        costs = [
-            (a.size * b.shape[1], not (_is_numeric(a) or _is_numeric(b)))
-            for a, b in zip(factors, factors[1:], strict=False)
-        ]
+        costs = [(a.size * b.shape[1], not (_is_numeric(a) or _is_numeric(b))) for a, b in pairwise(factors)]
         k = costs.index(min(costs))
         factors[k : k + 2] = [_product(factors[k], factors[k + 1])]
     return factors[0]
@@ -48,7 +46,8 @@ def _product(left: NDArray, right: NDArray) -> NDArray:
     if _is_numeric(right) and not _is_numeric(left):
         return _product(right.T, left.T).T
     if _is_numeric(left) and (used := (left != 0).any(axis=0)).any():
-        return np.column_stack([linear(left[:, used], column[used]) for column in right.T])
+        forms = np.column_stack([linear(left[:, used], column[used]) for column in right.T])
+        return np.where((left != 0).any(axis=1)[:, None], forms, sp.S.Zero)
     sums = [sp.Add(*map(sp.Mul, row, column)) for row in left for column in right.T]
     return np.array(sums, object).reshape(len(left), right.shape[1])
 

@@ -62,7 +62,7 @@ class Given:
         return cls(sense, objective, relations, symbols, variables, tuple(notes), name)
 
     def sketch(self) -> Statement | None:
-        """The statement; or None if it has arrays, and nothing else in it is at fault. Those can wait until it is used."""
+        """The statement; or None if it has arrays, which can wait until it is used, and no fault beside them."""
         expander = Expander(self.symbols, sketch=True)
         try:
             statement = self._expanded(expander)

@@ -112,17 +112,20 @@ class Conic:
             (kind, np.array(same), starts[same][:, None] + np.arange(kind.size)) for kind, same in members.items()
         ]
 
-    def separate(self, y: NDArray, matrix: Rows | None = None) -> Iterator[tuple[Rows, NDArray]]:
-        """Cuts, and the condition of each. `matrix` has the rows in other coordinates, where y is in those."""
+    def separate(self, y: NDArray, matrix: Rows | None = None, every: bool = False) -> Iterator[tuple[Rows, NDArray]]:
+        """Cuts, and the condition of each. `matrix` has the rows in other coordinates, where y is in those.
+
+        If `every`, also those that are not violated.
+        """
         matrix = self.matrix if matrix is None else matrix
         values = matrix.values(y)
         for kind, index, rows in self.groups:
             normals = kind.normals(values[rows])
             violated = (normals * values[rows]).sum(axis=1) < -VIOLATED / 10 * (1 + abs(values[rows]).max(axis=1))
-            if count := int(violated.sum()):
+            if count := int((violated := violated | every).sum()):
                 normals, rows = normals[violated], rows[violated]
                 layout = np.arange(count + 1) * kind.size, rows.ravel(), normals.ravel()
-                cuts, every = Rows(*layout, (count, len(values))).times(matrix), np.arange(count)
+                cuts, each = Rows(*layout, (count, len(values))).times(matrix), np.arange(count)
                 data = np.concatenate([cuts.data, (abs(normals) * self.margins[rows]).sum(axis=1)])
-                places = np.concatenate([owners(cuts.indptr), every]), np.concatenate([cuts.indices, 0 * every])
+                places = np.concatenate([owners(cuts.indptr), each]), np.concatenate([cuts.indices, 0 * each])
                 yield Rows.collect(*places, data, cuts.shape), index[violated]

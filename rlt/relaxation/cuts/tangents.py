@@ -25,15 +25,18 @@ class Tangents:
         self.coefficients = np.concatenate([np.zeros(0), *(coefficients for _, coefficients in forms)])
         self.entry = table.find(self.pairs)
 
-    def separate(self, y: NDArray, scale: NDArray | None = None) -> Iterator[Rows]:
-        """`scale`, of shape (variables + 1,), is that of the table's variables against those of the rows."""
+    def separate(self, y: NDArray, scale: NDArray | None = None, every: bool = False) -> Iterator[Rows]:
+        """`scale`, of shape (variables + 1,), is that of the table's variables against those of the rows.
+
+        If `every`, also those that are not violated.
+        """
         if not self.count:
             return
         first, second = self.pairs.T
         weight = self.coefficients if scale is None else self.coefficients * scale[first] * scale[second]
         size = np.bincount(self.form, abs(weight))
         violated = np.bincount(self.form, weight * (y[self.entry] - y[first] * y[second])) < -VIOLATED * size / 10
-        if violated.any():
+        if (violated := violated | (every & (size > 0))).any():
             terms = np.flatnonzero(violated[self.form])
             first, second, weight = first[terms], second[terms], weight[terms] / size[self.form[terms]]
             data = np.concatenate([weight, -weight * y[second], -weight * y[first], weight * y[first] * y[second]])

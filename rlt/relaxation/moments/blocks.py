@@ -38,12 +38,21 @@ def products(basis: NDArray) -> NDArray:
     return monomials.times(basis[later], basis[earlier])
 
 
-def choose_blocks(rows: Polynomials, equality: NDArray, degree: int, together: Groups = ()) -> list[Block] | None:
+def choose_blocks(
+    rows: Polynomials, equality: NDArray, boxed: NDArray, degree: int, together: Groups = ()
+) -> list[Block] | None:
     """The strongest choice that fits, for products of up to an even degree. Row 0 is the objective."""
     for joined, by_terms in ((True, False), (False, False), (True, True), (False, True)):
         try:
             blocks = list(
-                _on_cliques(rows, equality, degree, together, joined, MOST_PAIRS if by_terms else MOST_ENTRIES)
+                _on_cliques(
+                    rows,
+                    equality,
+                    degree,
+                    together,
+                    boxed if joined else None,
+                    MOST_PAIRS if by_terms else MOST_ENTRIES,
+                )
             )
             blocks = _on_terms(blocks, rows, equality) if by_terms else blocks
         except TooLarge:
@@ -55,9 +64,12 @@ def choose_blocks(rows: Polynomials, equality: NDArray, degree: int, together: G
 
 
 def _on_cliques(
-    rows: Polynomials, equality: NDArray, degree: int, together: Groups, joined: bool, most: int
+    rows: Polynomials, equality: NDArray, degree: int, together: Groups, boxed: NDArray | None, most: int
 ) -> Iterator[Block]:
-    """If `joined`, a constraint that can be multiplied has all its variables in one clique."""
+    """Given which variables are `boxed`, a constraint that can be multiplied has all its variables in one clique.
+
+    Not where one is linear everywhere and has no bounds: no Gram matrix with it could be definite.
+    """
     room = np.where(equality, degree - rows.degrees(), (degree - rows.degrees()) // 2)
     batch, incidence = rows.monomials(), rows.incidence()
     members = [
@@ -65,7 +77,9 @@ def _on_cliques(
     ]
     groups = [set(monomial) - {0} for monomial in batch[monomials.degrees(batch) > 1].tolist()]
     curved = set().union(*groups)
-    wanted = [row for row in range(1, len(rows)) if joined and room[row] > 0 and not curved.isdisjoint(members[row])]
+    allowed = set() if boxed is None else curved.union((np.flatnonzero(boxed) + 1).tolist())
+    wanted = [row for row in range(1, len(rows)) if room[row] > 0 and allowed.issuperset(members[row])]
+    wanted = [row for row in wanted if not curved.isdisjoint(members[row])]
     if max((len(members[row]) for row in wanted), default=0) > LARGEST_BASIS:
         raise TooLarge(0)
     cliques, homes = (

@@ -18,7 +18,7 @@ from rlt.solvers.gate import gram
 
 
 def solve_convex(problem: Problem, allowance: NDArray, clock: Clock) -> tuple[float, NDArray] | None:
-    """A bound and a point. None unless the objective is convex, and each other row is linear or a concave inequality."""
+    """A bound and a point. None unless the objective is convex, and each row is linear or a concave inequality."""
     rows, count = problem.rows, len(problem.names)
     curved = np.flatnonzero(rows.degrees() > 1)
     if problem.degree != 2 or problem.equality[curved].any():

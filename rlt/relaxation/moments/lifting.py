@@ -61,6 +61,10 @@ class Factors:
         return cls(rows, equality, starts, names, sides, scale, allowed * scale, outwards(moved.exact_box))
 
     @property
+    def boxed(self) -> NDArray:
+        return np.isfinite(self.box[1] - self.box[0])
+
+    @property
     def signed(self) -> NDArray:
         """(rows,) whether each is an inequality by itself."""
         return ~self.equality & (np.arange(len(self.rows)) < self.cone_starts[0])

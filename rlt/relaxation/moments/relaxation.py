@@ -59,7 +59,7 @@ class MomentRelaxation:
         degree = max(order, int(factors.rows.degrees().max()))
         degree += degree % 2
         blocks = (
-            choose_blocks(factors.rows, factors.equality, degree)
+            choose_blocks(factors.rows, factors.equality, factors.boxed, degree)
             if np.isfinite(factors.rows.matrix.data).all()
             else None
         )
@@ -113,7 +113,11 @@ class MomentRelaxation:
     def widened(self) -> "MomentRelaxation | None":
         """With wider cliques where the moments are not those of one point. Far from there, multipliers are kept."""
         together, loose = self._measure.wider_cliques()
-        wider = choose_blocks(self.factors.rows, self.factors.equality, self.degree, together) if loose else None
+        wider = (
+            choose_blocks(self.factors.rows, self.factors.equality, self.factors.boxed, self.degree, together)
+            if loose
+            else None
+        )
         if wider is None or not len(self.multipliers):
             return None
         members, old = self.factors.rows.incidence().tolil().rows, self.moments

@@ -10,7 +10,7 @@ from rlt.solvers.clock import Clock
 
 
 def solved_moments(problem: Problem, order: int, most_work: float, clock: Clock) -> MomentRelaxation | None:
-    """None without a bound. Where the proof falls short of the solver's value, it is scaled anew to the first answer."""
+    """None without a bound. Where the proof falls short of the solver's answer, it is scaled to that and retried."""
     propagator = Propagator(problem.rows, problem.equality, problem.integer & problem.binary[1:])
     box, best, near = propagator.tighten(problem.lower, problem.upper, rounds=20), None, None
     for _ in range(2 if box else 0):

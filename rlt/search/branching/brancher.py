@@ -35,7 +35,7 @@ class Brancher:
     def split(
         self, point: NDArray, errors: NDArray | None, lower: NDArray, upper: NDArray, experience: Experience
     ) -> Split | None:
-        """A fractional integer that is in no product comes first; then the variable whose monomials are furthest off."""
+        """A fractional integer in no product comes first; then the variable whose monomials are furthest off."""
         point = np.minimum(np.maximum(point, lower), upper)
         fraction = point - np.floor(point)
         fractional = self.integer & (abs(fraction - 0.5) < 0.5 - FRACTIONAL)

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra.intervals import finite_reach
 from rlt.algebra.rows import Rows
-from rlt.relaxation.cuts import curves
+from rlt.relaxation.cuts import curves, powers
 from rlt.relaxation.cuts.conic import Conditions, Conic, conditions
 from rlt.relaxation.cuts.growing_box import until_bounded
 from rlt.relaxation.cuts.squares import Squares
@@ -63,6 +64,21 @@ class Layout:
         lp.work += 200
         return cuts
 
+    def supports(self, point: NDArray) -> list[Rows]:
+        """The tangents of all that is convex. At the optimum of a convex program they give the LP its value."""
+        lp, table, count = self.lp, self.lp.pool.table, len(point)
+        point, moved = np.clip(point, *lp.frame.box), lp.scale != 0
+        t = np.where(moved, point - lp.origin, 0) / np.where(moved, lp.scale, 1)
+        y, shift = table.values(t), lp.pool.shift.matrix(lp.origin, lp.scale)
+        reach = abs(lp.origin) + abs(lp.scale) * finite_reach(lp.col_lower, lp.col_upper)[1 : count + 1]
+        cuts = [powers.supports(table, point, lp.frame.box[0], reach).times(shift)]
+        cuts += self.tangents.separate(y, np.concatenate([[1.0], lp.scale]), every=True)
+        if self.conic is not None:
+            cuts += [rows for rows, _ in self.conic.separate(y, self.conic.matrix.times(shift), every=True)]
+        lines = lp.problem.curves.tangents(*lp.frame.box, point[lp.problem.curves.base])
+        cuts.append(curves.as_rows(lines, lp.problem.curves, lp.origin, lp.scale, len(y)))
+        return [rows for rows in cuts if len(rows) and np.isfinite(rows.data).all()]
+
 
 class Bounder:
     def __init__(
@@ -88,10 +104,16 @@ class Bounder:
         cutoff: float,
         work: float = math.inf,
         resumed: bool = False,
+        touching: NDArray | None = None,
     ) -> tuple[NodeLp, Fact]:
-        """It stops cutting after so much `work`. A box that is `resumed` then gets a first visit's patience again."""
+        """It stops cutting after so much `work`. A box that is `resumed` then gets a first visit's patience again.
+
+        The LP starts with the tangents at a point that it is `touching`.
+        """
         layout = self._layout(lower, upper)
         layout.lp.load(lower, upper, warm)
+        if touching is not None and (supports := layout.supports(touching)):
+            layout.lp.add(layout.lp.rows[:0], supports)
         fact = self._separated(layout, self.patience[warm is not None and not resumed], cutoff, work)
         if self.uneven and fact.status == Status.STALLED and fact.bound < cutoff and not self.problem.nonlinear.all():
             layout.lp.load(lower, upper, None, stretched=True)

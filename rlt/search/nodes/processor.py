@@ -96,7 +96,10 @@ class Processor:
     def _bounded(self, node: Node) -> Examined | None:
         incumbent, search, gain = self.incumbent, self.search, 1.0
         left = math.inf if node.depth else self.pause - search.experience.work
-        lp, fact = self.bounder.bound(node.lower, node.upper, node.warm, incumbent.cutoff, left, resumed=not node.depth)
+        touching = None if node.depth or node.warm or self.problem.integer.any() else incumbent.point
+        lp, fact = self.bounder.bound(
+            node.lower, node.upper, node.warm, incumbent.cutoff, left, not node.depth, touching
+        )
         search.learn(node, fact.bound)
         for passes in range(tuning.PASSES + 1):
             node = replace(node, bound=max(node.bound, fact.bound))

@@ -1,6 +1,6 @@
 """Ratios and products of powers, in forms that a search bounds better."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 
@@ -97,14 +97,14 @@ def in_logarithms(statement: Statement, box: Interval) -> Statement:
     def shortened(monomial: Monomial) -> Monomial:
         if len(monomial) < LONG_PRODUCT or powers.keys().isdisjoint(monomial) or monomial in products:
             return products.get(monomial, monomial)
-        exponents: dict[int, Number] = Counter()
+        exponents: dict[int, Number] = defaultdict(int)
         for factor in monomial:
             base, exponent = (powers[factor].base, powers[factor].exponent) if factor in powers else (factor, 1)
             exponents[base] += Fraction(exponent)
         if len(exponents) < LONG_PRODUCT or not all(box[0][j] > 0 and box[1][j] < np.inf for j in exponents):
             return monomial
         total, result = variable("a sum of logarithms"), variable("a product of powers")
-        row = terms.add([{(total,): -1}, *({(logarithm(j),): exponent} for j, exponent in exponents.items())])
+        row = Terms({(total,): -1} | {(logarithm(j),): exponent for j, exponent in exponents.items() if exponent})
         ties.append(Constraint(variables[total].name, row, 0, 0))
         curves.append(Curve(result, total, EXPONENTIAL))
         return products.setdefault(monomial, (result,))
