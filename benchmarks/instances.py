@@ -24,8 +24,9 @@ class Instance:
     integers: int
     degree: int  # 0 where it is no polynomial
     sign: int  # -1 to maximise
-    optimum: float
+    optimum: float  # NaN where none is known
     path: Path
+    is_proved: bool  # and not only the best value that is known
 
     def gap(self, bound: float) -> float:
         """Negative where the bound passes the optimum."""
@@ -49,8 +50,9 @@ def instances(words: list[str], collection: str = "polynomial") -> list[Instance
             int(r["integers"]),
             int(r["degree"] or 0),
             1 if r["sense"] == "min" else -1,
-            float(r["optimum"]),
+            float(r["optimum"] or "nan"),
             min((folder / "instances").glob(f"{r['name']}.*")),
+            bool(r["optimum"]) and r.get("optimum_source") != "best_known",
         )
         for r in rows
     ]
