@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from itertools import product
 
-from benchmarks.soundness import structured
+from benchmarks.soundness import mixed, structured
 from benchmarks.soundness.parts import BOXES, OPEN, Box, Draw, Polynomial, Sample, variable
 
 
@@ -126,7 +126,7 @@ def unbounded(draw):
 
 
 FAMILIES = [planted, squares, linear, free, corner, enumerated, big_m, infeasible, unbounded, planted, enumerated]
-FAMILIES += structured.FAMILIES
+FAMILIES += structured.FAMILIES + mixed.FAMILIES
 
 
 def family_of(seed):

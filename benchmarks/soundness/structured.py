@@ -79,7 +79,7 @@ def _short(value):
     return value if Fraction(value).denominator < 10**40 else Fraction(round(value * 10**30), 10**30)
 
 
-def _best_of_many(draw, sample):
+def best_of_many(draw, sample):
     """The least objective among the planted point and others at corners, edges and random places."""
 
     def place(box):
@@ -106,7 +106,7 @@ def algebraic(draw):
     sample.inequalities = [
         row + (draw.choice([Fraction(1, 10**20), 1]) - _short(row.at(sample.planted))) for row in rows
     ]
-    sample.most = _best_of_many(draw, sample)
+    sample.most = best_of_many(draw, sample)
     return sample
 
 
@@ -136,7 +136,7 @@ def signomial(draw):
 
     sample.objective, row = term() + term() + term(), term() + term()
     sample.inequalities = [row + (draw.weight() - _short(row.at(sample.planted)))] * draw.randint(0, 1)
-    sample.most = _best_of_many(draw, sample)
+    sample.most = best_of_many(draw, sample)
     return sample
 
 

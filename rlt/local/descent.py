@@ -30,6 +30,12 @@ class LocalSearch(Differentiated):
             z = np.clip(np.nan_to_num(z), -FARTHEST, FARTHEST)
             return np.clip(smooth.point(_projected(smooth, z)), lower, upper)
 
+    def projected(self, start: NDArray, lower: NDArray, upper: NDArray) -> NDArray:
+        """A nearly feasible point, moved onto the constraints that it misses."""
+        with np.errstate(all="ignore"):
+            smooth = Smooth(self, start, lower, upper)
+            return np.clip(smooth.point(_projected(smooth, np.zeros(len(smooth.free)))), lower, upper)
+
 
 def _sequential_quadratic(smooth: Smooth, clock: Clock) -> NDArray:
     from scipy.optimize import Bounds, minimize

@@ -8,7 +8,7 @@ import unopy
 from numpy.typing import NDArray
 
 from rlt.local.smooth import Smooth
-from rlt.local.tuning import INTERIOR_ITERATIONS, RELAXED
+from rlt.local.tuning import INTERIOR_EVALUATIONS, INTERIOR_ITERATIONS, RELAXED
 from rlt.solvers.clock import Clock
 
 _turn = threading.Lock()  # its linear solver, MUMPS, keeps global state
@@ -55,7 +55,7 @@ def interior_point(smooth: Smooth, clock: Clock) -> NDArray:
     solver.set_preset("ipopt")
     solver.set_option("logger", "SILENT")
     solver.set_option("max_iterations", INTERIOR_ITERATIONS)
-    solver.set_termination_callback(lambda *_: clock.expired)
+    solver.set_termination_callback(lambda *_: clock.expired or smooth.evaluations > INTERIOR_EVALUATIONS)
     with _turn:
         try:
             return np.array(solver.optimize(model).primal_solution)

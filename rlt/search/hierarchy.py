@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from rlt.algebra.intervals import Interval
 from rlt.algebra.polynomials import Polynomials
 from rlt.relaxation.moments.relaxation import MomentRelaxation
-from rlt.search.nodes.processor import Processor
 from rlt.search.presolve.forms import without_sums
 from rlt.search.presolve.reduced import Reduced
+from rlt.search.processor import Processor
 from rlt.search.tuning import FIRST_PLAN, LEADING_SHARE, PLAN_PER_TERM, WORTH_WIDENING
 
 

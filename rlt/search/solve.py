@@ -19,12 +19,12 @@ from rlt.search.heuristics.incumbent import Incumbent, gap_floor
 from rlt.search.hierarchy import Hierarchy
 from rlt.search.nodes.ellipsoid import closest_point
 from rlt.search.nodes.enumeration import best_assignment, enumeration_cost
-from rlt.search.nodes.processor import Processor
 from rlt.search.nodes.tuning import ROOT_ENUMERATION
 from rlt.search.parallel import executors
 from rlt.search.parallel.coordinator import Coordinator
 from rlt.search.presolve.entry import enter
 from rlt.search.presolve.steps import Infeasible, presolve
+from rlt.search.processor import Processor
 from rlt.search.tuning import ALONE
 from rlt.search.unbounded import escaping
 from rlt.search.verdict import NO_POINT, Verdict, concluded
@@ -148,7 +148,7 @@ class _Run:
             self.milp = fact
             self._report(least)
 
-        if self.problem.nonlinear.any():
+        if self.problem.nonlinear.any() and self.processor.outer is None:
             self._report(least)
             self.heuristics.begin()
         if not self.clock.expired and (exact := exact_form(self.problem)) is not None:

@@ -75,6 +75,10 @@ class Highs:
     def basis(self) -> Any:
         return self._highs.getBasis()
 
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        self._highs.setBasis(basis)
+
     @property
     def iterations(self) -> int:
         return max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)

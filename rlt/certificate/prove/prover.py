@@ -27,8 +27,9 @@ from rlt.search.branching.brancher import Brancher, Split
 from rlt.search.branching.tree import Examined, Node, Search
 from rlt.search.heuristics.incumbent import Incumbent
 from rlt.search.heuristics.schedule import Heuristics
-from rlt.search.nodes.bounding import Bounder, Patience
+from rlt.search.nodes.bounding import Bounder
 from rlt.search.nodes.node_lp import NodeLp
+from rlt.search.nodes.patience import Patience
 from rlt.search.nodes.tuning import MOST_LAYOUTS
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact

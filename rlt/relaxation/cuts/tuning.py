@@ -3,6 +3,7 @@
 VIOLATED = 1e-6  # by how much a row, scaled to a largest coefficient of about 1, must be missed to count
 
 LARGEST_CONE = 60  # variables in a quadratic constraint that is looked at
+MOST_PIVOTS = 12  # products that are left once its negative squares are out: a cone's two factors are short
 INSIDE = 1 - 1e-8  # a cut touches a slightly wider cone, so that rounding in its normal cannot make it cut a point
 
 FIRST_REACH, LAST_REACH = 8.0, 1e7  # of that box: beyond the last, a cut is lost in the solver's tolerances

@@ -15,6 +15,7 @@ class Experience:
     work: float = 0.0  # of everything
     heuristic_work: float = 0.0  # less twice what found a better point
     tightening_work: float = 0.0
+    trying_work: float = 0.0  # of solving both sides of a split before it is chosen
     tightenings: NDArray = field(default_factory=lambda: np.zeros(2))  # the shares of the gap closed, and the tries
     propagations: NDArray = field(default_factory=lambda: np.zeros(2))  # the successes, and the tries
 

@@ -88,18 +88,18 @@ class Frontier:
     def __init__(self, nodes: Iterable[Node] = ()) -> None:
         self._heap: list[tuple[float, int, Node]] = []
         self._serial, self._bytes = count(0, -1), 0  # among equal bounds the newest comes first
-        self.next: Node | None = None  # goes first whatever its bound, in a dive
+        self.dive: list[Node] = []  # the last node's children, which go first whatever their bounds
         self.extend(nodes)
 
     def __len__(self) -> int:
-        return len(self._heap) + (self.next is not None)
+        return len(self._heap) + len(self.dive)
 
     def __iter__(self) -> Iterator[Node]:
-        return filter(None, [self.next, *(node for *_, node in self._heap)])
+        return iter([*self.dive, *(node for *_, node in self._heap)])
 
     @property
     def bound(self) -> float:
-        return min(self._heap[0][0] if self._heap else math.inf, self.next.bound if self.next else math.inf)
+        return min([self._heap[0][0] if self._heap else math.inf, *(node.bound for node in self.dive)])
 
     def extend(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
@@ -108,9 +108,8 @@ class Frontier:
             heapq.heappush(self._heap, (node.bound, next(self._serial), node))
 
     def pop(self) -> Node:
-        node, self.next = self.next, None
-        if node is not None:
-            return node
+        if self.dive:
+            return self.dive.pop()
         node = heapq.heappop(self._heap)[2]
         self._bytes -= node.warm.size if node.warm else 0
         return node
@@ -137,12 +136,13 @@ class Search:
         while not self.is_over and go_on() and not self.clock.expired:
             children = self._process(frontier.pop())
             self.nodes += 1
-            frontier.extend(children[:-1])
+            if children:  # else the dive goes on at the node's sibling
+                frontier.extend(frontier.dive)
+                frontier.dive = children
             reach = frontier.bound + tuning.DIVE * (self.bounding.cutoff - frontier.bound)
-            if dives and children and children[-1].bound <= reach:
-                frontier.next = children[-1]
-            else:
-                frontier.extend(children[-1:])
+            if frontier.dive and not (dives and frontier.dive[-1].bound <= reach):
+                frontier.extend(frontier.dive)
+                frontier.dive = []
 
     def closes(self, bound: float) -> bool:
         if closes := bound >= self.bounding.cutoff:

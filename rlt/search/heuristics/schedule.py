@@ -75,6 +75,13 @@ class Heuristics:
             experience.work += self.local.work
             experience.heuristic_work += -self.local.work if improved else self.local.work
 
+    def repair(self, point: NDArray) -> None:
+        """Of a point that is nearly feasible and nearly the best with its integers."""
+        integer, whole = self.problem.integer, np.round(point)
+        box = np.where(integer, whole, self.problem.lower), np.where(integer, whole, self.problem.upper)
+        if self.problem.rows.values(point)[0] < self.incumbent.cutoff:
+            self.incumbent.offer(self.local.projected(point, *box)) or self.polish(point, *box)
+
     def within(self, lower: NDArray, upper: NDArray) -> None:
         """A last look into a box that is given up."""
         self.polish(np.mean(_near_zero(lower, upper), axis=0), lower, upper)

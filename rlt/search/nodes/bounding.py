@@ -1,7 +1,7 @@
 """Bounding a box: solve its LP, add the rows and cuts that it violates, and stop when they no longer pay."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -16,30 +16,13 @@ from rlt.relaxation.cuts.squares import Squares
 from rlt.relaxation.cuts.tangents import Tangents, convex_forms
 from rlt.search.branching.warm_start import WarmStart
 from rlt.search.nodes.node_lp import NodeLp
+from rlt.search.nodes.patience import Patience
 from rlt.search.nodes.pool import build_pool, is_uneven, mapped_variables
-from rlt.search.nodes.tuning import CROWDED, MOST_LAYOUTS, UNBOUNDED_ROUNDS
+from rlt.search.nodes.tuning import CROWDED, MOST_LAYOUTS, PATIENCE, UNBOUNDED_ROUNDS
 from rlt.search.presolve.reduced import Reduced
 from rlt.solvers.claim import Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.claims import Fact
-
-
-@dataclass(frozen=True)
-class Patience:
-    """Separation stops when `span` rounds have closed less than `share` of the gap."""
-
-    rounds: int
-    span: int
-    share: float
-
-    def is_spent(self, bounds: list[float], cutoff: float) -> bool:
-        if len(bounds) <= self.span or bounds[-1 - self.span] == -math.inf:
-            return len(bounds) > self.rounds
-        gap = cutoff - bounds[-1] if math.isfinite(cutoff) else max(abs(bounds[-1]), bounds[-1] - bounds[0])
-        return len(bounds) > self.rounds or not bounds[-1] - bounds[-1 - self.span] > self.share * gap
-
-
-PATIENCE = Patience(100, 3, 0.1), Patience(10, 1, 0.07)  # without a warm start, and with one
 
 
 class Layout:

@@ -17,16 +17,19 @@ from rlt.solvers.gate.claims import Fact
 PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
 
 
-def by_reduced_costs(lp: NodeLp, fact: Fact, cutoff: float, lower: NDArray, upper: NDArray) -> Interval:
-    """Leaving a bound costs at least the reduced cost a unit, and there is only the gap to spend."""
-    room = cutoff - fact.bound
-    if fact.reduced is None or not math.isfinite(room):
-        return lower, upper
-    columns = slice(1, len(lower) + 1)
-    reduced, low, high = fact.reduced[columns], lp.col_lower[columns], lp.col_upper[columns]
+def within_gap(fact: Fact, cutoff: float, columns: Interval) -> Interval:
+    """Of the columns: leaving a bound costs at least the reduced cost a unit, and there is only the gap to spend."""
+    room, reduced, (low, high) = cutoff - fact.bound, fact.reduced, columns
+    if reduced is None or not math.isfinite(room):
+        return np.full(len(low), -np.inf), np.full(len(low), np.inf)
     reach = room / np.maximum(abs(reduced), 1e-9 * room + 1e-300)
     rising, falling = (reduced > 1e-9 * room) & (low > -np.inf), (reduced < -1e-9 * room) & (high < np.inf)
-    return _in_box(lp, np.where(falling, high - reach, -np.inf), np.where(rising, low + reach, np.inf), lower, upper)
+    return np.where(falling, high - reach, -np.inf), np.where(rising, low + reach, np.inf)
+
+
+def by_reduced_costs(lp: NodeLp, fact: Fact, cutoff: float, lower: NDArray, upper: NDArray) -> Interval:
+    low, high = (side[1 : len(lower) + 1] for side in within_gap(fact, cutoff, (lp.col_lower, lp.col_upper)))
+    return _in_box(lp, low, high, lower, upper)
 
 
 def by_optimisation(

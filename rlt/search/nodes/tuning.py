@@ -1,5 +1,8 @@
 """The tolerances and limits of one node."""
 
+from rlt.search.nodes.patience import Patience
+
+PATIENCE = Patience(100, 3, 0.1), Patience(10, 1, 0.07)  # of cutting: without a warm start, and with one
 MOST_LAYOUTS = 32  # kept at once; there is one for each pattern of open sides, and so usually only one
 CROWDED = 1.5  # rows for each column, past which slack ones are dropped between rounds
 UNBOUNDED_ROUNDS = 40  # of cutting an unbounded LP, before splitting is left to bound it

@@ -20,8 +20,8 @@ from threadpoolctl import ThreadpoolController
 from rlt.search.branching.experience import Experience
 from rlt.search.branching.tree import Frontier, Leftover, Node
 from rlt.search.heuristics.incumbent import Best
-from rlt.search.nodes.processor import Processor
 from rlt.search.parallel.tuning import BATCH_NODES, BATCH_WORK, GRACE_SECONDS, POLL_SECONDS, QUEUED, RETRIES
+from rlt.search.processor import Processor
 from rlt.solvers.clock import Clock
 
 _worker = threading.local()  # the processor of the search that this thread last worked on
@@ -59,6 +59,7 @@ def work(task: Task) -> Answer | None:
     search.experience, search.leftover = task.experience.plus(task.experience, 0), Leftover()
     search.frontier, search.nodes = Frontier(task.nodes), 0
     with _worker.libraries.limit(limits=1), np.errstate(all="ignore"):
+        processor.forget()
         search.explore(lambda: search.experience.work < task.experience.work + BATCH_WORK)
     nodes = [search.frontier.pop() for _ in range(len(search.frontier))]
     learnt = search.experience.plus(task.experience, -1)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rlt.algebra.intervals import Interval, meet, whole
 from rlt.algebra.rounding import below, exactly
 from rlt.search.branching.brancher import Brancher
 from rlt.search.branching.tree import Examined, Node, Search
+from rlt.search.convex.outer import Outer
 from rlt.search.heuristics.incumbent import Incumbent
 from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.nodes import enumeration, tightening, tuning
@@ -39,6 +41,15 @@ class Processor:
     def cutoff(self) -> float:
         return self.incumbent.cutoff
 
+    @cached_property
+    def outer(self) -> Outer | None:
+        return Outer.of(self.heuristics)
+
+    def forget(self) -> None:
+        """What earlier nodes have left behind, so that the next ones do not depend on it."""
+        if self.outer is not None:
+            self.outer.lp.restart()
+
     def examine(self, node: Node, search: Search) -> Examined | None:
         if (box := self._propagated(node)) is None:
             return None
@@ -47,6 +58,12 @@ class Processor:
             return self._at_point(node)
         if self._enumerated(node):
             return None
+        if self.outer is not None and node.warm is None:
+            examined = self.outer.examine(node, search)
+            if examined is None or examined.point is not None or examined.narrowed:
+                return examined
+            if (node := replace(examined.node, branch=None)).bound >= self.cutoff or self.clock.expired:
+                return examined
         examined = self._bounded(node)
         search.experience.work += 200 + self.bounder.take_work()
         return examined
