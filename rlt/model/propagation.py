@@ -1,6 +1,7 @@
 """Bounds that the constraints imply, by interval arithmetic on all terms at once."""
 
 import sys
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,12 +34,18 @@ class Propagator:
         self.entry, self.positive = matrix.indices, self.coefficient > 0
         self.underflow = np.bincount(self.row, abs(self.coefficient), self.count) * sys.float_info.min
         self.batch, self.curves = rows.table.monomials, curves
-        self.exponent = intervals.exponents(self.batch)
         self.first = len(integer) + 1  # the first nonlinear entry of the table
-        self.powers = [
-            bool((exponent[self.first :] != (column[self.first :] > 0)).any())
-            for exponent, column in zip(self.exponent.T, self.batch.T, strict=True)
-        ]
+        # (factors, monomials) each variable of a monomial once, with its exponent. Variable 0, which is 1, pads.
+        exponent = intervals.exponents(batch := self.batch[self.first :]) * (batch > 0)
+        order = np.argsort(exponent == 0, axis=1, kind="stable")[:, : (exponent > 0).sum(axis=1).max(initial=1)]
+        self.exponent = np.take_along_axis(exponent, order, axis=1).T.copy()
+        self.variable = np.take_along_axis(batch, order, axis=1).T.astype(np.intp, order="C") * (self.exponent > 0)
+        self.raised = np.nonzero(self.exponent > 1)
+        # Places in the ranges, which are one array of the lower ends and then the upper ones.
+        self._furthest = self.entry + len(self.batch) * self.positive.astype(np.intp)
+        self._limited = self.entry + len(self.batch) * (~self.positive).astype(np.intp)
+        self._sign, self._has_integers = np.where(self.positive, 1.0, -1.0), bool(integer.any())
+        self._largest = np.where(self.entry >= self.first, np.inf, np.where(self.entry > 0, HUGE, 0))
 
     def tighten(self, lower: NDArray, upper: NDArray, cutoff: float = np.inf, rounds: int = 5) -> Interval | None:
         """A box that holds every feasible point of this one with an objective up to the cutoff; None if none is."""
@@ -64,65 +71,59 @@ class Propagator:
             return least if np.isfinite(least) else -np.inf
 
     def _round(self, lower: NDArray, upper: NDArray, cutoff: float) -> Interval | None:
-        lower, upper = np.concatenate([[1.0], lower]), np.concatenate([[1.0], upper])
-        factors = [
-            intervals.power((lower[column], upper[column]), exponent) if raised else (lower[column], upper[column])
-            for column, exponent, raised in zip(
-                self.batch[self.first :].T, self.exponent[self.first :].T, self.powers, strict=True
-            )
-        ]
-        prefixes = [factors[0]]
-        for factor in factors[1:]:
-            prefixes.append(intervals.times(prefixes[-1], factor))
-        low, high = np.concatenate([lower, prefixes[-1][0]]), np.concatenate([upper, prefixes[-1][1]])
-        if not self._from_rows(low, high, cutoff):
+        ranges = np.ones((2, len(self.batch)))
+        ranges[0, 1 : self.first], ranges[1, 1 : self.first] = lower, upper
+        factors = ranges.take(self.variable, axis=1)  # (2, factors, monomials)
+        if len(self.raised[0]):
+            factors[:, *self.raised] = intervals.power(factors[:, *self.raised], self.exponent[self.raised])
+        prefixes = list(accumulate(factors.swapaxes(0, 1), _times))
+        ranges[:, self.first :] = prefixes[-1]
+        if not self._from_rows(ranges, cutoff):
             return None
-        lower, upper = low[: self.first], high[: self.first]
-        self._from_monomials((low[self.first :], high[self.first :]), factors, prefixes, lower, upper)
-        box = self.curves.narrowed(lower[1:], upper[1:], HUGE) if len(self.curves) else (lower[1:], upper[1:])
+        self._from_monomials(ranges, factors, prefixes)
+        box: Interval | None = ranges[0, 1 : self.first], ranges[1, 1 : self.first]
+        if len(self.curves) and box is not None:
+            box = self.curves.narrowed(*box, HUGE)
         if box is None:
             return None
-        lower, upper = intervals.whole(box, self.integer)
+        lower, upper = intervals.whole(box, self.integer) if self._has_integers else box
         return None if (lower > upper).any() else (lower, upper)
 
-    def _from_rows(self, low: NDArray, high: NDArray, cutoff: float) -> bool:
+    def _from_rows(self, ranges: NDArray, cutoff: float) -> bool:
         """Narrow each monomial's range, in place, to what the rest of each row leaves. False if a row cannot hold."""
-        most = self.coefficient * np.where(self.positive, high[self.entry], low[self.entry])
+        most = self.coefficient * ranges.take(self._furthest)
         infinite = ~np.isfinite(most)  # also where it overflowed
         most[infinite] = 0
-        total = np.bincount(self.row, most, self.count) + SAFETY * np.bincount(self.row, abs(most), self.count)
-        total += self.error + self.underflow
+        total = np.bincount(self.row, most + SAFETY * abs(most), self.count) + self.error + self.underflow
         total[0] += cutoff + SAFETY * abs(cutoff)
         open_terms = np.bincount(self.row, infinite, self.count)
         if ((total < 0) & (open_terms == 0)).any():
             return False
-        limit = (most - total[self.row]) / self.coefficient
-        usable = (open_terms[self.row] == infinite) & (abs(limit) < np.inf) & (self.entry > 0)
-        usable &= (abs(limit) < HUGE) | (self.entry >= self.first)
-        rising, falling = usable & self.positive, usable & ~self.positive
-        np.maximum.at(low, self.entry[rising], limit[rising])
-        np.minimum.at(high, self.entry[falling], limit[falling])
+        limit = (most - total.take(self.row)) / self.coefficient
+        usable = (open_terms.take(self.row) == infinite) & (abs(limit) < self._largest)
+        ranges[1] *= -1
+        np.maximum.at(ranges.reshape(-1), self._limited, np.where(usable, limit * self._sign, -np.inf))
+        ranges[1] *= -1
         return True
 
-    def _from_monomials(
-        self, ranges: Interval, factors: list[Interval], prefixes: list[Interval], lower: NDArray, upper: NDArray
-    ) -> None:
+    def _from_monomials(self, ranges: NDArray, factors: NDArray, prefixes: list[NDArray]) -> None:
         """Narrow each variable, in place, by dividing its monomials' ranges by their other factors."""
-        active = np.flatnonzero((ranges[0] > prefixes[-1][0]) | (ranges[1] < prefixes[-1][1]))
-        if not len(active):
+        products = ranges[:, self.first :]
+        if not len(active := ((products[0] > prefixes[-1][0]) | (products[1] < prefixes[-1][1])).nonzero()[0]):
             return
-        ranges, suffix = (ranges[0][active], ranges[1][active]), (np.ones(len(active)),) * 2
-        for position in reversed(range(len(factors))):
-            before = prefixes[position - 1]
-            others = intervals.times((before[0][active], before[1][active]), suffix) if position else suffix
-            variable, exponent = self.batch[self.first + active, position], self.exponent[self.first + active, position]
-            low, high = _quotient(ranges, others)
-            if self.powers[position]:
-                low, high = _root(low, high, exponent, lower[variable], upper[variable])
-            low, high = low - SAFETY * abs(low), high + SAFETY * abs(high)
-            np.fmax.at(lower, variable, np.where((exponent > 0) & (abs(low) < HUGE), low, -np.inf))
-            np.fmin.at(upper, variable, np.where((exponent > 0) & (abs(high) < HUGE), high, np.inf))
-            suffix = intervals.times(suffix, (factors[position][0][active], factors[position][1][active]))
+        factors, variable, exponent = (part.take(active, axis=-1) for part in (factors, self.variable, self.exponent))
+        others, suffix = np.ones_like(factors), None
+        for place in range(len(variable) - 1, 0, -1):
+            before = prefixes[place - 1].take(active, axis=1)
+            others[:, place] = before if suffix is None else _times(before, suffix)
+            others[:, 0] = suffix = factors[:, place] if suffix is None else _times(suffix, factors[:, place])
+        found = _quotient(products.take(active, axis=1)[:, None], others)
+        if (raised := exponent > 1).any():
+            found[:, raised] = _root(found[:, raised], exponent[raised], ranges.take(variable[raised], axis=1))
+        size, variable = abs(found).reshape(2, -1), variable.ravel()
+        found, usable = found.reshape(2, -1), (size < HUGE) & (variable > 0)
+        np.maximum.at(ranges[0], variable, np.where(usable[0], found[0] - SAFETY * size[0], -np.inf))
+        np.minimum.at(ranges[1], variable, np.where(usable[1], found[1] + SAFETY * size[1], np.inf))
 
 
 def least_objective(problem: Problem) -> float:
@@ -131,18 +132,28 @@ def least_objective(problem: Problem) -> float:
     return propagator.least_objective(problem.lower, problem.upper)
 
 
-def _quotient(product: Interval, divisor: Interval) -> Interval:
-    """The range of x, where x·divisor lies in `product`."""
-    has_zero = (product[0] <= 0) & (product[1] >= 0)
-    signed = (divisor[0] > 0) | (divisor[1] < 0) | (~has_zero & ((divisor[0] == 0) ^ (divisor[1] == 0)))
-    inverse = np.where(divisor[1] == 0, -np.inf, 1 / divisor[1]), np.where(divisor[0] == 0, np.inf, 1 / divisor[0])
-    low, high = intervals.times(product, inverse)
-    return np.where(signed, low, -np.inf), np.where(signed, high, np.inf)
+def _times(left: NDArray, right: NDArray) -> NDArray:
+    """As `intervals.times`, in fewer steps, of arrays whose first axis has the two ends."""
+    corners = left[:, None] * right
+    corners[corners != corners] = 0
+    low, high = np.minimum(corners[0], corners[1]), np.maximum(corners[0], corners[1])
+    np.minimum(low[0], low[1], out=low[0])
+    np.maximum(high[0], high[1], out=low[1])
+    return low
 
 
-def _root(low: NDArray, high: NDArray, exponent: NDArray, lower: NDArray, upper: NDArray) -> Interval:
-    """The range of x in [lower, upper], where x^exponent lies in [low, high]."""
-    inner, outer = (np.sign(end) * abs(end) ** (1 / np.maximum(exponent, 1)) for end in (low, high))
+def _quotient(product: NDArray, divisor: NDArray) -> NDArray:
+    """The range of x, where x·divisor lies in `product`; NaN where it is any."""
+    has_zero, is_zero = (product[0] <= 0) & (product[1] >= 0), divisor == 0
+    signed = (divisor[0] > 0) | (divisor[1] < 0) | (~has_zero & (is_zero[0] ^ is_zero[1]))
+    inverse = 1 / divisor
+    inverse[0][is_zero[0]], inverse[1][is_zero[1]] = np.inf, -np.inf
+    return np.where(signed, _times(product, inverse), np.nan)
+
+
+def _root(power: NDArray, exponent: NDArray, box: NDArray) -> Interval:
+    """The range of x in the box, where x^exponent lies in `power`."""
+    inner, outer = np.copysign(abs(power) ** (1 / exponent), power)
     even, gap = exponent % 2 == 0, np.maximum(inner, 0) * (1 - SAFETY)
     outer = np.where(even, np.maximum(outer, 0), outer)
-    return np.where(even, np.where(lower > -gap, gap, -outer), inner), np.where(even & (upper < gap), -gap, outer)
+    return np.where(even, np.where(box[0] > -gap, gap, -outer), inner), np.where(even & (box[1] < gap), -gap, outer)

@@ -15,7 +15,7 @@ from rlt.relaxation.moments.relaxation import MomentRelaxation
 from rlt.search.presolve.forms import without_sums
 from rlt.search.presolve.reduced import Reduced
 from rlt.search.processor import Processor
-from rlt.search.tuning import FIRST_PLAN, LEADING_SHARE, PLAN_PER_TERM, WORTH_WIDENING
+from rlt.search.tuning import FIRST_PLAN, LAGGING_SHARE, LEADING_SHARE, PLAN_PER_TERM, WORTH_WIDENING
 
 
 class Hierarchy:
@@ -71,7 +71,10 @@ class Hierarchy:
         )
         self._order += 2 * (self._waiting is None)
         self._spent += relaxation.work + self._planning
-        self._share = LEADING_SHARE if gained and best - self.bound < (best - search.bound) / LEADING_SHARE else 1
+        if gained and best - self.bound < (best - search.bound) / LEADING_SHARE:
+            self._share = LEADING_SHARE
+        else:
+            self._share = min(self._share, 1) * LAGGING_SHARE if self.bound < search.bound else 1
         self._pause_at(math.inf if self.problem.integer.any() else 2 * self._spent / self._share)
 
     def _solve(self, relaxation: MomentRelaxation) -> None:

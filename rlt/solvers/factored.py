@@ -11,7 +11,7 @@ from scipy.sparse import block_diag, csc_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from rlt.solvers.conic import Cones, matrices, triangles
-from rlt.solvers.tuning import LEAST_DAMPING, REFINEMENTS
+from rlt.solvers.tuning import IDLE_REFINEMENTS, LEAST_DAMPING, REFINEMENTS
 
 
 def refined(target: NDArray, rows: csr_array, cones: Cones, multipliers: NDArray) -> Iterator[NDArray]:
@@ -29,6 +29,7 @@ def refined(target: NDArray, rows: csr_array, cones: Cones, multipliers: NDArray
         return np.concatenate([np.where(signed, parts[0] ** 2, parts[0]), fixed, *squares])
 
     missed, damping = target - weights(factors) @ rows, 1.0
+    history = [float(np.linalg.norm(missed))]
     for _ in range(REFINEMENTS):
         slopes = [diags_array(np.where(signed, 2 * factors[0], 1.0)), csr_array((len(fixed), 0))]
         jacobian = rows.T @ block_diag([*slopes, *map(_slopes, factors[1:])], format="csr")
@@ -45,6 +46,9 @@ def refined(target: NDArray, rows: csr_array, cones: Cones, multipliers: NDArray
             yield weights(factors)
         else:
             damping *= 30
+        history.append(float(np.linalg.norm(missed)))
+        if len(history) > IDLE_REFINEMENTS and history[-1] > history[-1 - IDLE_REFINEMENTS] / 2:
+            return
 
 
 def _slopes(factors: NDArray) -> csr_array:

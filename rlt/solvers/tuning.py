@@ -18,6 +18,7 @@ POLL_SECONDS = 0.05  # Ctrl-C is noticed within this
 EXIT_SECONDS = 10  # waited at exit for a late thread, which could crash in a library that is being unloaded
 
 REFINEMENTS = 30  # Gauss-Newton steps: at a singular solution each divides the residue by about four
+IDLE_REFINEMENTS = 4  # so many that do not halve it show that there is no solution nearby
 LEAST_DAMPING = 1e-15  # below which their normal equations are rounding
 SPLITTING_TOLERANCE = 1e-8  # the gate loses about a thousand times this
 SPLITTING_ITERATIONS = 2_000  # where the method suits, it needs a few hundred

@@ -19,7 +19,7 @@ from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.moments.blocks import Block, choose_blocks
 from rlt.relaxation.moments.lifting import Factors, Moments, pruned
 from rlt.relaxation.moments.measure import Measure
-from rlt.relaxation.moments.tuning import CLAIMED, MOST_REFINED, NEGLIGIBLE
+from rlt.relaxation.moments.tuning import CLAIMED, MOST_REFINED, NEGLIGIBLE, OVERSHOT
 from rlt.relaxation.tuning import MOST_SHIFTED_DIVISORS
 from rlt.solvers import conic
 from rlt.solvers.clock import Clock
@@ -90,9 +90,11 @@ class MomentRelaxation:
     def sharpen(self, wanted: float, known: float, clock: Clock) -> None:
         """Try for a bound that the solver's value is close to, below the objective of a known point."""
         lifted, scale = self.moments.lifted, self.factors.scale[0]
-        if self.bound >= wanted or not self.value + CLAIMED / scale >= wanted > -math.inf or not len(self.multipliers):
+        if self.bound >= wanted or not len(self.multipliers) or not math.isfinite(wanted):
             return
-        if sum(order**3 for order in lifted.cones.semidefinite) <= MOST_REFINED:
+        # A value far above a feasible point's shows that the solver has failed.
+        is_close = wanted - CLAIMED / scale <= self.value <= known + OVERSHOT * (known - wanted + CLAIMED / scale)
+        if is_close and sum(order**3 for order in lifted.cones.semidefinite) <= MOST_REFINED:
             target = lifted.c.copy()
             target[0] -= scale * (wanted + known) / 2
             for multipliers in refined(target, lifted.rows, lifted.cones, self.multipliers):
