@@ -45,6 +45,8 @@ class Hierarchy:
         if (search.experience.work < self.processor.pause and not is_lost) or self.bound >= incumbent.cutoff:
             return
         self._last_resort &= not is_lost
+        if self.processor.dense is not None and not is_lost:  # its nodes are moment relaxations already
+            return self._pause_at(math.inf)
         if (relaxation := self._waiting or self._next(alone)) is None:
             self._pause_at(math.inf)
         elif (due := (self._spent + relaxation.work) / self._share) > search.experience.work and not is_lost:

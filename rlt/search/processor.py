@@ -11,7 +11,9 @@ from rlt.algebra.intervals import Interval, meet, whole
 from rlt.algebra.rounding import below, exactly
 from rlt.search.branching.brancher import Brancher
 from rlt.search.branching.tree import Examined, Node, Search
+from rlt.search.branching.warm_start import WarmStart
 from rlt.search.convex.outer import Outer
+from rlt.search.dense.node import Dense, is_dense
 from rlt.search.heuristics.incumbent import Incumbent
 from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.nodes import enumeration, tightening, tuning
@@ -45,6 +47,10 @@ class Processor:
     def outer(self) -> Outer | None:
         return Outer.of(self.heuristics)
 
+    @cached_property
+    def dense(self) -> Dense | None:
+        return Dense(self.heuristics) if self.outer is None and is_dense(self.problem) else None
+
     def forget(self) -> None:
         """What earlier nodes have left behind, so that the next ones do not depend on it."""
         if self.outer is not None:
@@ -64,6 +70,11 @@ class Processor:
                 return examined
             if (node := replace(examined.node, branch=None)).bound >= self.cutoff or self.clock.expired:
                 return examined
+        elif self.dense is not None and not isinstance(node.warm, WarmStart):
+            examined = self.dense.examine(node, search)
+            if examined.point is not None or examined.node.bound >= self.cutoff or self.clock.expired:
+                return examined
+            node = replace(examined.node, branch=None, warm=None)
         examined = self._bounded(node)
         search.experience.work += 200 + self.bounder.take_work()
         return examined

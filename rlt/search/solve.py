@@ -16,6 +16,7 @@ from rlt.relaxation.moments.convex import solve_convex
 from rlt.search.branching.tree import Node
 from rlt.search.handoff import exact_form, solve_as_milp
 from rlt.search.heuristics.incumbent import Incumbent, gap_floor
+from rlt.search.heuristics.spacing import Spacing
 from rlt.search.hierarchy import Hierarchy
 from rlt.search.nodes.ellipsoid import closest_point
 from rlt.search.nodes.enumeration import best_assignment, enumeration_cost
@@ -52,7 +53,8 @@ def solve(statement: Statement, problem: Problem, settings: Settings, clock: Clo
         reduced = presolve(enter(statement, problem), clock)
     except Infeasible:
         return Verdict(Status.INFEASIBLE, math.inf, message=problem.contradiction or NO_POINT)
-    run = _Run(Incumbent(problem, reduced, min(settings.gap, 1.0), gap_floor(problem)), settings, clock, progress)
+    incumbent = Incumbent(problem, reduced, min(settings.gap, 1.0), gap_floor(problem), spacing=Spacing.of(reduced))
+    run = _Run(incumbent, settings, clock, progress)
     if settings.start is not None:
         run.heuristics.start_from(settings.start)
     run.begin()
@@ -151,7 +153,7 @@ class _Run:
         if self.problem.nonlinear.any() and self.processor.outer is None:
             self._report(least)
             self.heuristics.begin()
-        if not self.clock.expired and (exact := exact_form(self.problem)) is not None:
+        if not self.clock.expired and self.processor.dense is None and (exact := exact_form(self.problem)) is not None:
             self.milp = solve_as_milp(exact, self.heuristics, self.settings.rigorous, report)
 
     def _is_unbounded(self) -> bool:

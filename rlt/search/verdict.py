@@ -33,7 +33,7 @@ def concluded(
     incumbent: Incumbent, bound: float, nodes: int, clock: Clock, unbounded: Sequence[str] = (), checked: bool = True
 ) -> Verdict:
     """`unbounded` names the variables whose lack of bounds may have held the search back."""
-    bound, message = float(min(bound, incumbent.objective)), ""
+    bound, message = float(min(incumbent.spacing.raised(bound), incumbent.objective)), ""
     status = clock.status if clock.expired else Status.STALLED
     if bound == math.inf:
         status, message = Status.INFEASIBLE, NO_POINT

@@ -22,3 +22,10 @@ IDLE_REFINEMENTS = 4  # so many that do not halve it show that there is no solut
 LEAST_DAMPING = 1e-15  # below which their normal equations are rounding
 SPLITTING_TOLERANCE = 1e-8  # the gate loses about a thousand times this
 SPLITTING_ITERATIONS = 2_000  # where the method suits, it needs a few hundred
+
+# Of alternating directions.
+OVERSTEP = 1.6  # the usual over-relaxation (Eckstein and Bertsekas, 1992)
+ROW_STEPS = 4  # on the rows' multipliers, in each step: together they take about as long as its eigenvalues
+POWER_STEPS = 6  # for the length of those steps, which converge up to twice the right one
+DEPENDENT = 1e-8  # a smaller singular value, of equalities of length 1, is rounding
+AT_REST = 1e-5  # a residual below this is the rounding of single precision

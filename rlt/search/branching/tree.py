@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from rlt.search.branching import tuning
 from rlt.search.branching.brancher import Brancher, Split
 from rlt.search.branching.experience import Experience
-from rlt.search.branching.warm_start import WarmStart
 from rlt.solvers.clock import Clock
 
 
@@ -23,7 +22,7 @@ class Node:
     lower: NDArray
     upper: NDArray
     depth: int = 0
-    warm: WarmStart | None = field(default=None, repr=False)
+    warm: Any = field(default=None, repr=False)  # what its parent's relaxation left, with its `size` in bytes
     branch: tuple[int, int, int, float] | None = None  # the kind, side, variable and expected gain that made it
     leaf: Any = None  # its place in what is recorded
 

@@ -33,7 +33,8 @@ class Outer:
     def of(cls, heuristics: Heuristics) -> "Outer | None":
         """None unless the program is convex, or presses each equality and curve against its convex side."""
         problem = heuristics.problem
-        if not problem.integer.any():
+        others = ((batch := problem.rows.monomials()) > 0) & ~problem.binary[batch]
+        if not problem.integer.any() or not (problem.tied or (others.sum(axis=1) > 1).any()):
             return None
         form = extended(problem.problem(problem.lower, problem.upper), problem.integer, heuristics.clock)
         if form is None or not (len(form.cones) or problem.tied):

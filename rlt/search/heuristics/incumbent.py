@@ -11,6 +11,7 @@ from rlt.algebra import terms
 from rlt.algebra.polynomials import Polynomials
 from rlt.algebra.rounding import exactly
 from rlt.model.problem import Problem
+from rlt.search.heuristics.spacing import Spacing
 from rlt.search.heuristics.tuning import AT_BOUND, LEAST_GAP, NEAR_BOUND, NEAR_ZERO
 from rlt.search.presolve.reduced import Reduced
 from rlt.solvers.gate import points
@@ -34,6 +35,7 @@ class Incumbent:
     gap: float
     floor: float
     best: Best = Best()
+    spacing: Spacing = Spacing()
 
     @property
     def objective(self) -> float:
@@ -48,7 +50,8 @@ class Incumbent:
         """A node whose bound reaches this cannot beat the incumbent by more than the gap."""
         if self.objective == math.inf:
             return math.inf
-        return self.objective - max(0.999 * self.gap, LEAST_GAP) * max(abs(self.objective), self.floor)
+        gap = max(0.999 * self.gap, LEAST_GAP) * max(abs(self.objective), self.floor)
+        return self.spacing.reaching(self.objective - gap)
 
     def offer(self, point: NDArray) -> bool:
         """Keep the point if it is better, and feasible for the program as the user stated it."""

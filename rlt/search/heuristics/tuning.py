@@ -9,3 +9,6 @@ HEURISTIC_SHARE, SHARE_WITHOUT_A_POINT = 0.06, 0.4  # of all the work
 EARLY_WORK = 2e4  # before the first LP, and again at the root
 OFF_CENTRE = 0.85  # where to start in a range that holds 0, since its middle is often a saddle point
 MILP_NODES = 100  # only a point is wanted of this MILP, and most are found near its root
+
+# A bound is rounded up to a value of the objective only if it passes the last by these shares of a step and of itself.
+PAST_A_STEP, PAST_A_VALUE = 1e-2, 2e-6  # the second is more than a MILP solver's word can be off

@@ -39,3 +39,5 @@ WORD_NARROWEST = 1e-4  # bounds of a column, which those tolerances would blur
 
 # What is tried in turn to make a Gram matrix definite, as a share of its largest term in the box.
 RAISES = (0.0, *(10.0 ** (power / 2) for power in range(-36, 1)))
+
+PLANE_WEIGHT = 1e3  # of an equality among squares that add up to 1: nearly exact, and still well conditioned
