@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from rlt.local.interior import interior_point
 from rlt.local.smooth import Differentiated, Smooth
-from rlt.local.tuning import DENSE_SIZE, FARTHEST, SQP_ITERATIONS
+from rlt.local.tuning import DENSE_SIZE, FARTHEST, SATISFIED, SQP_ITERATIONS
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.tuning import EVALUATION, FEASIBLE
 
@@ -21,14 +21,15 @@ class LocalSearch(Differentiated):
             if not size:
                 return smooth.full
             if size <= DENSE_SIZE and len(smooth.equalities) <= size:
-                z = _sequential_quadratic(smooth, clock)
-                each = 80 + self.first.matrix.nnz / 300 + size**2 * (size + rows) / 2000
+                z = _projected(smooth, _sequential_quadratic(smooth, clock))
+                each = 80 + self.first.matrix.nnz / 300 + size**2 * (size + rows) / 1000
                 self.work += 500 + smooth.evaluations * each
-            else:
-                z = interior_point(smooth, clock)
-                self.work += 500 + smooth.evaluations * (500 + 1.5 * (size + rows) + self.first.matrix.nnz / 15)
-            z = np.clip(np.nan_to_num(z), -FARTHEST, FARTHEST)
-            return np.clip(smooth.point(_projected(smooth, z)), lower, upper)
+                if _is_feasible(smooth, z) or clock.expired:  # it gives up where the gradients are dependent
+                    return np.clip(smooth.point(z), lower, upper)
+                smooth.evaluations = 0
+            z = _projected(smooth, interior_point(smooth, clock))
+            self.work += 500 + smooth.evaluations * (300 + 1.5 * (size + rows) + self.first.matrix.nnz / 15)
+            return np.clip(smooth.point(z), lower, upper)
 
     def projected(self, start: NDArray, lower: NDArray, upper: NDArray) -> NDArray:
         """A nearly feasible point, moved onto the constraints that it misses."""
@@ -55,8 +56,14 @@ def _sequential_quadratic(smooth: Smooth, clock: Clock) -> NDArray:
     ).x
 
 
+def _is_feasible(smooth: Smooth, z: NDArray) -> bool:
+    values = smooth.values(z)
+    return bool((np.r_[abs(values[smooth.equalities]), -values[smooth.inequalities]] < SATISFIED).all())
+
+
 def _projected(smooth: Smooth, z: NDArray) -> NDArray:
     """A few Newton steps onto the constraints that a nearly feasible point still misses."""
+    z = np.clip(np.nan_to_num(z), -FARTHEST, FARTHEST)
     for _ in range(4):
         values = smooth.values(z)
         # Where a row's terms are so large that rounding alone could break it, aim a little inside.

@@ -2,13 +2,14 @@
 
 import os
 import threading
+from collections import deque
 
 import numpy as np
 import unopy
 from numpy.typing import NDArray
 
 from rlt.local.smooth import Smooth
-from rlt.local.tuning import INTERIOR_EVALUATIONS, INTERIOR_ITERATIONS, RELAXED
+from rlt.local.tuning import INTERIOR_EVALUATIONS, INTERIOR_ITERATIONS, RELAXED, STILL, STILL_ITERATIONS
 from rlt.solvers.clock import Clock
 
 _turn = threading.Lock()  # its linear solver, MUMPS, keeps global state
@@ -42,6 +43,14 @@ def interior_point(smooth: Smooth, clock: Clock) -> NDArray:
         multipliers[0], multipliers[rows] = factor, duals
         out[:] = np.bincount(target, (curvatures @ smooth.monomials(z)) * scale * multipliers[owner])
 
+    def is_over(z: NDArray, *_: object) -> bool:
+        """Where the constraints are dependent, it finds the point but never the multipliers that would end it."""
+        found = smooth.values(np.array(z[:size]))
+        history.append((found[0], abs(found[smooth.equalities]).sum() - found[smooth.inequalities].clip(max=0).sum()))
+        is_still = len(history) == STILL_ITERATIONS and np.ptp(history, axis=0).max() < STILL
+        return bool(is_still or clock.expired or smooth.evaluations > INTERIOR_EVALUATIONS)
+
+    history: deque[tuple[float, float]] = deque(maxlen=STILL_ITERATIONS)  # of the objective and the violation
     model = unopy.Model(unopy.PROBLEM_NONLINEAR, size, smooth.lower, smooth.upper, unopy.ZERO_BASED_INDEXING)
     model.set_objective(unopy.MINIMIZE, lambda z: smooth.values(z)[0], gradient)
     if len(rows):
@@ -55,7 +64,7 @@ def interior_point(smooth: Smooth, clock: Clock) -> NDArray:
     solver.set_preset("ipopt")
     solver.set_option("logger", "SILENT")
     solver.set_option("max_iterations", INTERIOR_ITERATIONS)
-    solver.set_termination_callback(lambda *_: clock.expired or smooth.evaluations > INTERIOR_EVALUATIONS)
+    solver.set_termination_callback(is_over)
     with _turn:
         try:
             return np.array(solver.optimize(model).primal_solution)

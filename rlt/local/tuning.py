@@ -11,5 +11,10 @@ SATISFIED = 1e-6  # ten times what the LP solver allows itself
 
 INTERIOR_ITERATIONS = 200  # nearly every run that converges does so within these
 INTERIOR_EVALUATIONS = 1000  # a run that needs more spends them on line searches that go nowhere
+STILL, STILL_ITERATIONS = 1e-9, 5  # it stops when the scaled objective and violation move less than this in so many
 RELAXED = 1e-8  # by which Uno widens each scaled inequality; unscaled, that can be more than a point may miss it by
 LEAST_BASE = 1e-12  # a power is taken of no less, so that its derivatives stay finite
+
+FLIPS = 5  # for each binary, without a better point: a new start is then the better use of time
+TENURE = 10  # the most steps for which a flip is not taken back, drawn anew each time so that no cycle lasts
+PRICE_STEP = 1.1  # by which a missed constraint gets dearer at each flip, and all get cheaper at a feasible point

@@ -43,7 +43,7 @@ class Hierarchy:
         search, incumbent = self.processor.search, self.processor.incumbent
         is_lost = self._last_resort and search.nodes > 0 and max(search.bound, self.bound) == -math.inf
         if (search.experience.work < self.processor.pause and not is_lost) or self.bound >= incumbent.cutoff:
-            return
+            return None
         self._last_resort &= not is_lost
         if self.processor.dense is not None and not is_lost:  # its nodes are moment relaxations already
             return self._pause_at(math.inf)

@@ -15,6 +15,7 @@ from rlt.search.branching.warm_start import WarmStart
 from rlt.search.convex.outer import Outer
 from rlt.search.dense.node import Dense, is_dense
 from rlt.search.heuristics.incumbent import Incumbent
+from rlt.search.heuristics.neighbourhoods import Neighbourhoods, Relaxed
 from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.nodes import enumeration, tightening, tuning
 from rlt.search.nodes.bounding import Bounder
@@ -31,7 +32,7 @@ class Processor:
         self.problem, self.incumbent, self.clock = problem, incumbent, clock
         self.propagator = problem.propagator()
         self.bounder, self.heuristics = Bounder(problem, clock), Heuristics(incumbent, self.propagator, clock)
-        curves = problem.curves
+        self.neighbourhoods, curves = Neighbourhoods(self.heuristics), problem.curves
         brancher = Brancher(problem.integer, problem.nonlinear, problem.lower, problem.upper)
         brancher.kinks, brancher.multiplied = set(curves.base[curves.kinked].tolist()), problem.multiplied
         self.search = Search(self, brancher, clock)
@@ -133,8 +134,9 @@ class Processor:
             node = replace(node, bound=max(node.bound, fact.bound))
             if node.bound < incumbent.cutoff and fact.y is not None:
                 self.heuristics.search(lp.point(fact.y), node.depth, search.experience)
-                if node.depth == passes == 0 and incumbent.objective == math.inf:
-                    self.heuristics.by_milp(lp.with_integers(), lp.point)
+                if node.depth == 0 and self.problem.integer.any():
+                    self.neighbourhoods.root = Relaxed(lp.with_integers(), lp.origin, lp.scale)
+                self.neighbourhoods.search(lp.point(fact.y), search.experience)
             if node.bound >= incumbent.cutoff or self.clock.expired or fact.y is None or node.bound == -math.inf:
                 # Splitting the other variables cannot bound what falls along linear ones.
                 endless = (self.problem.nonlinear & np.isinf(node.upper - node.lower)).any()

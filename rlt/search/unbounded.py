@@ -25,10 +25,11 @@ def escaping(problem: Reduced, point: NDArray, clock: Clock) -> list[int]:
     box, curves = exact_box((problem.lower, problem.upper)), problem.curves
     if not (abs(curves.at(point[curves.base]) - point[curves.result]) <= FEASIBLE).all():
         return []
+    from_here = rays.Rays(problem.exact, problem.equality, box, problem.integer, point)
     for direction in _directions(problem, point, clock):
         if clock.interrupted:
             break
-        if rays.falls_for_ever(problem.exact, problem.equality, box, problem.integer, point, direction):
+        if from_here.falls_for_ever(direction):
             return sorted(variable for variable, step in direction.items() if step)
     return []
 

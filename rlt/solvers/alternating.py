@@ -126,8 +126,12 @@ class Alternation:
         )
 
     @property
+    def triangle(self) -> NDArray:
+        return self._moments / self._scale
+
+    @property
     def moments(self) -> NDArray:
-        return (self._moments / self._scale)[self._place]
+        return self.triangle[self._place]
 
     @property
     def gram(self) -> NDArray:

@@ -13,7 +13,10 @@ class Experience:
     gains: NDArray  # (spatial or integer, side, variables) the gains in bound per unit expected, summed
     branchings: NDArray  # and counted
     work: float = 0.0  # of everything
-    heuristic_work: float = 0.0  # less twice what found a better point
+    heuristic_work: float = 0.0  # without what found a better point
+    starts: int = 0  # of local searches from nodes
+    milp_work: float = 0.0  # of neighbourhoods, without those that held a better point
+    milps: int = 0
     tightening_work: float = 0.0
     trying_work: float = 0.0  # of solving both sides of a split before it is chosen
     tightenings: NDArray = field(default_factory=lambda: np.zeros(2))  # the shares of the gap closed, and the tries

@@ -17,11 +17,11 @@ from rlt.solvers.gate.cube import lower_bound, within
 
 
 def is_dense(problem: Reduced) -> bool:
-    """Whether its objective has so many products that an LP would be large or weak."""
+    """Whether its objective or a constraint has so many products that an LP would be large or weak."""
     count = len(problem.names)
     if problem.tied or problem.rows.degrees().max() != 2 or not tuning.SMALLEST <= count <= tuning.LARGEST:
         return False
-    products = (monomials.degrees(problem.rows[:1].monomials()) == 2).sum()
+    products = ((problem.rows.matrix != 0) @ (1 * (monomials.degrees(problem.rows.table.monomials) == 2))).max()
     return bool(products >= max(tuning.PRODUCTS * count, tuning.DENSITY * count**2))
 
 
@@ -55,10 +55,13 @@ class Dense:
         box = Centred(self.problem, node.lower, node.upper)
         if not all(np.isfinite(part).all() for part in (box.cube.c, box.cube.rows.data, box.cube.planes)):
             return Examined(node)
+        swing = abs(box.cube.c)[places(box.cube.order)][~box.cube.ends].sum()
         solver, keys, duals = self._start(box, node.warm)
         own, most = len(box.constraints), abs(box.cube.c[1:]).sum() * (1 + 1e-9) + box.cube.c[0]
         bounds, patience = [-math.inf], tuning.BELOW if node.depth else tuning.AT_ROOT
         while not self.clock.expired:
+            if swing > tuning.WIDEST * max(abs(self.incumbent.objective), self.incumbent.floor):
+                return Examined(node)
             cube, groups = cuts.with_cuts(box, keys)
             solver.load(cube, duals, groups)
             solver.run(tuning.STEPS)
@@ -67,7 +70,9 @@ class Dense:
             bounds.append(math.inf if bound > most + 1e-9 * abs(most) else max(bound, bounds[-1]))
             search.experience.work += solver.work + 2000 + cube.order**3 / 300
             solver.work = 0.0
-            is_last = patience.is_spent(bounds, self.incumbent.cutoff)
+            # Until the steps have about converged, the bound may stand still and then rise again.
+            is_settled = cube.c @ solver.triangle - bounds[-1] < tuning.SETTLED * (self.incumbent.cutoff - bounds[-1])
+            is_last = patience.is_spent(bounds, self.incumbent.cutoff) and (is_settled or len(bounds) > patience.rounds)
             if bounds[-1] < self.incumbent.cutoff and (is_last or (len(bounds) % 4 == 0 and not node.depth)):
                 self._look(box, solver.moments, node.depth, search)
             if bounds[-1] >= self.incumbent.cutoff or (is_last and patience.is_spent(bounds, self.incumbent.cutoff)):

@@ -1,20 +1,25 @@
 """Looking for good points, on a schedule that keeps their share of the work small."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.algebra.intervals import Interval
 from rlt.local.descent import LocalSearch
-from rlt.model.milp import Milp
+from rlt.local.flips import flipped
 from rlt.model.propagation import Propagator
 from rlt.search.branching.experience import Experience
 from rlt.search.branching.tuning import FRACTIONAL
 from rlt.search.heuristics.incumbent import Best, Incumbent
-from rlt.search.heuristics.tuning import EARLY_WORK, HEURISTIC_SHARE, MILP_NODES, OFF_CENTRE, SHARE_WITHOUT_A_POINT
-from rlt.solvers import highs
+from rlt.search.heuristics.tuning import (
+    EARLY_WORK,
+    HEURISTIC_SHARE,
+    NEARLY,
+    OFF_CENTRE,
+    SHARE_WITHOUT_A_POINT,
+    STEP_TIME,
+)
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.points import objective_if_feasible
 
@@ -23,25 +28,22 @@ class Heuristics:
     def __init__(self, incumbent: Incumbent, propagator: Propagator, clock: Clock) -> None:
         self.problem, self.incumbent, self.propagator, self.clock = incumbent.problem, incumbent, propagator, clock
         self.local = LocalSearch(self.problem.rows, self.problem.equality, self.problem.untied)
+        constrained = (self.problem.rows[1:].incidence().sum(axis=0)[1:] > 0) | self.problem.curved
+        self._flippable = self.problem.binary[1:] & self.problem.binary[1:][constrained].all()
 
     def begin(self) -> None:
         """From about the middle of the box, and from other points while that is cheap."""
         lower, upper = self.problem.lower, self.problem.upper
         low, high = _near_zero(lower, upper)
-        self.incumbent.offer((low + high) / 2)
+        for trivial in ((low + high) / 2, np.clip(0.0, lower, upper)):
+            self.incumbent.offer(trivial)
         random = np.random.default_rng(0)
         # Where the middle is 0, as for a voltage, every gradient of a quadratic vanishes there.
         shares = [np.where(low * high < 0, OFF_CENTRE, 0.5), 0.5, random.random(len(low))]
         for share in shares[not (low * high < 0).any() :]:
             if self.local.work < EARLY_WORK and not self.clock.expired:
-                self.polish(low + share * (high - low), lower, upper)
-
-    def by_milp(self, milp: Milp, point_of: Callable[[NDArray], NDArray]) -> None:
-        """A short run of HiGHS on a node's LP with its integers, for programs where rounding finds nothing."""
-        if milp.integrality.any():
-            claim = highs.solve(milp, self.clock, mip_rel_gap=0.01, mip_max_nodes=MILP_NODES)
-            for y in [] if claim.y is None else [claim.y, *claim.earlier[:2]]:
-                self.polish(point_of(y), self.problem.lower, self.problem.upper)
+                with self.clock.within(STEP_TIME * self.clock.left):
+                    self.polish(low + share * (high - low), lower, upper)
 
     def start_from(self, stated: NDArray) -> None:
         """From a point of the user's variables, with NaN where it has no value."""
@@ -65,15 +67,38 @@ class Heuristics:
     def search(self, point: NDArray, depth: int, experience: Experience) -> None:
         """From a node's LP solution. One whose integers are whole is likelier to lead somewhere, so it gets more."""
         whole = not (self.problem.integer & (abs(point - np.round(point)) > FRACTIONAL)).any()
-        if whole:
-            self.incumbent.offer(point)
-        share = HEURISTIC_SHARE if self.incumbent.objective < math.inf else SHARE_WITHOUT_A_POINT
+        is_close = whole and not self.incumbent.offer(point) and self._is_nearly_better(point)
+        share = HEURISTIC_SHARE if self.incumbent.objective < math.inf and not is_close else SHARE_WITHOUT_A_POINT
         share *= 2 if whole and self.problem.integer.any() else 1
         if experience.heuristic_work <= share * experience.work + (2 * EARLY_WORK if depth == 0 else 0):
-            self.local.work = 0.0
-            improved = self.polish(point, self.problem.lower, self.problem.upper)
+            self.local.work, cutoff = 0.0, self.incumbent.cutoff
+            if is_close:
+                self.repair(point)
+            else:
+                self.polish(self._varied(point, experience), self.problem.lower, self.problem.upper)
             experience.work += self.local.work
-            experience.heuristic_work += -self.local.work if improved else self.local.work
+            experience.heuristic_work += self.local.work * (self.incumbent.objective >= cutoff)
+
+    def _is_nearly_better(self, point: NDArray) -> bool:
+        """Then no split can close its node, and only a point can."""
+        problem, values = self.problem, self.problem.rows.values(point)
+        missed = np.maximum(-values, values * problem.equality) / (1 + problem.sizes.values(abs(point)))
+        is_on_curves = np.allclose(problem.curves.at(point[problem.curves.base]), point[problem.curves.result], NEARLY)
+        return bool(values[0] < self.incumbent.cutoff and missed[1:].max(initial=0) < NEARLY and is_on_curves)
+
+    def _varied(self, point: NDArray, experience: Experience) -> NDArray:
+        """In turn: the point; near it, since a vertex is often a saddle point; and near the best (Leary, 2000)."""
+        experience.starts += 1
+        best, kind = self.incumbent.point, experience.starts % 3
+        if kind == 1:
+            return point
+        random, (low, high) = (
+            np.random.default_rng(experience.starts),
+            _near_zero(self.problem.lower, self.problem.upper),
+        )
+        centre = point if kind == 2 or best is None else np.where(self.problem.integer, point, best)
+        share = random.random() * ~self.problem.integer
+        return centre + share * (random.uniform(low, high) - centre)
 
     def repair(self, point: NDArray) -> None:
         """Of a point that is nearly feasible and nearly the best with its integers."""
@@ -95,6 +120,10 @@ class Heuristics:
             if (rounded := self._rounded(point, lower, upper)) is None:
                 return False
             box = rounded
+            if len(free := np.flatnonzero(self._flippable & (lower < upper))):
+                point, work = flipped(self.local, np.clip(point, *box), free, self.clock)
+                self.local.work += work
+                box[0][free] = box[1][free] = point[free]
         return self.incumbent.offer(self.local.improve(point, *box, self.clock))
 
     def _rounded(self, point: NDArray, lower: NDArray, upper: NDArray) -> Interval | None:

@@ -181,9 +181,14 @@ class NodeLp:
         return Fact(fact.status, bound, reduced=reduced, y=fact.y, duals=duals, endless=fact.endless)
 
     def with_integers(self) -> Milp:
+        """And with every constraint and product of bounds, which its solutions would otherwise be free to miss."""
         integrality = np.zeros(len(self.c), np.int32)
         integrality[1 : len(self.mapped) + 1] = self.problem.integer & ~self.mapped & (self.scale == 1)
-        return replace(self.model, integrality=integrality)
+        more = self.missing_rows()
+        more = more[(more < self.constraints) | (more >= len(self.pool.source))]
+        model, matrix = self.model, Rows.stack([self.matrix, self._pool_rows.take(more)])
+        sides = np.r_[model.row_lower, -self._error[more]], np.r_[model.row_upper, np.full(len(more), np.inf)]
+        return Milp(matrix, *sides, model.c, 0.0, model.col_lower.copy(), model.col_upper.copy(), integrality)
 
     def run(self, clock: Clock) -> Claim:
         if self.matrix.nnz > INTERRUPTIBLE:

@@ -118,7 +118,7 @@ def _without_epigraph(problem: Reduced) -> Reduced:
 
 
 def _without_equalities(problem: Reduced) -> Reduced:
-    """Solve linear equalities for a continuous variable: those in two variables, or all if the table shrinks.
+    """Solve linear equalities for a variable: those in two variables, or all if the table shrinks.
 
     In a small quadratic program, they are solved for the free variables, whose squares can then be completed.
     """
@@ -126,10 +126,9 @@ def _without_equalities(problem: Reduced) -> Reduced:
     linear = np.flatnonzero(problem.equality & (degrees == 1))
     free, degree = len(problem.names) - len(linear), int(degrees.max())
     dense = degree > 2 and comb(max(free, 0) + degree, degree) <= len(problem.rows.table)
-    width, allowed = (
-        np.clip(problem.upper - problem.lower, 1e-3, 1e3),
-        ~problem.integer & ~problem.curved & ~np.isin(problem.names, list(problem.sums)),
-    )
+    width = np.clip(problem.upper - problem.lower, 1e-3, 1e3)
+    movable = ~problem.curved & ~np.isin(problem.names, list(problem.sums))
+    allowed = movable & ~problem.integer
     loose = allowed & nonlinear & np.isinf(problem.lower) & np.isinf(problem.upper)
     if loose.any() and degree == 2 and len(loose) <= MOST_COMPLETED and degrees[1:].max(initial=0) < 2:
         dense, allowed = True, loose
@@ -145,6 +144,8 @@ def _without_equalities(problem: Reduced) -> Reduced:
         sizes = {m[0]: abs(float(value)) for m, value in equality.items() if m}
         least = STEADY * max([*sizes.values(), *(abs(float(value)) for m, value in problem.exact[row].items() if m)])
         pivots = sorted(v for v, size in sizes.items() if size >= least and allowed[v])
+        if len(sizes) == 2 and problem.integer[list(sizes)].all():  # one may be a whole multiple of the other
+            pivots = [v for v in sorted(sizes) if movable[v] and all(a % equality[v,] == 0 for a in equality.values())]
         if pivots:
             pivot = max(pivots, key=lambda v: (not nonlinear[v], sizes[v] * width[v]))
             image = terms.solved(equality, pivot)

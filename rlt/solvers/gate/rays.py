@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from rlt.solvers.clock import Clock
 from rlt.solvers.gate.tuning import FEASIBLE, NEARBY, RAY_NOISE
 from rlt.solvers.scaling import Scaling
 
+Box = Sequence[tuple[Extended, Extended]]
 Direction = Mapping[int, Number]
 
 
@@ -54,36 +56,47 @@ def _suggested(milp: Milp, clock: Clock) -> Iterator[NDArray]:
             yield np.where(abs(y) > RAY_NOISE, np.clip(y, cone.col_lower, cone.col_upper), 0) / scaling.columns
 
 
-def falls_for_ever(
-    rows: Sequence[Terms],
-    equality: NDArray,
-    box: Sequence[tuple[Extended, Extended]],
-    integer: NDArray,
-    point: NDArray,
-    direction: Direction,
-) -> bool:
-    """Whether, far enough along the ray, row 0 falls without end while the others stay ≥ 0 or = 0.
+class Rays:
+    """From one point. Where it is feasible only within the tolerance, a ray must fall from every point near it."""
 
-    Whole multiples of a rational direction keep integers whole. Where the point is feasible only within the tolerance,
-    this must hold from every point near it.
-    """
-    if not all(isinstance(box[j][step > 0], float) for j, step in direction.items() if step):
-        return False
-    start = list(map(exactly, point))
-    values = (terms.value_at(row, start) for row in rows[1:])
-    missed = max([0, *(terms.size(v) if equal else -v for v, equal in zip(values, equality[1:], strict=True))])
-    if missed > FEASIBLE:
-        return False
-    sure = missed <= 0
-    slack = [0 if sure or whole else NEARBY * (1 + terms.size(x)) for x, whole in zip(start, integer, strict=True)]
-    near = [(max(x - room, low), min(x + room, high)) for x, room, (low, high) in zip(start, slack, box, strict=True)]
-    length = len(start)  # the number of the variable that runs along the ray
-    images = {j: terms.constant(x) for j, x in enumerate(start) if not slack[j]}
-    images |= {j: terms.add([images.get(j, {(j,): 1}), {(length,): step}]) for j, step in direction.items()}
-    for place, row in enumerate(rows):
-        along = terms.substitute(row, images) if terms.variables(row) & direction.keys() else {}
-        highest = max((monomial.count(length) for monomial in along), default=0)
-        leading = {m[:-highest]: v if place else -v for m, v in along.items() if highest and m.count(length) == highest}
-        if (highest or not place) and (equality[place] or not 0 < terms.least(leading, near) < math.inf):
+    def __init__(self, rows: Sequence[Terms], equality: NDArray, box: Box, integer: NDArray, point: NDArray) -> None:
+        self.rows, self.equality, self.box, self.integer, self.point = rows, equality, box, integer, point
+        self._variables = list(map(terms.variables, rows))
+
+    def falls_for_ever(self, direction: Direction) -> bool:
+        """Whether, far enough along the ray, row 0 falls without end while the others stay ≥ 0 or = 0.
+
+        Whole multiples of a rational direction keep integers whole.
+        """
+        is_open = all(isinstance(self.box[j][step > 0], float) for j, step in direction.items() if step)
+        if not is_open or self._variables[0].isdisjoint(direction) or self._start is None:
             return False
-    return True
+        (near, images), length = self._start, len(self.point)  # the number of the variable that runs along the ray
+        images = images | {j: terms.add([images.get(j, {(j,): 1}), {(length,): step}]) for j, step in direction.items()}
+        for place, row in enumerate(self.rows):
+            along = {} if self._variables[place].isdisjoint(direction) else terms.substitute(row, images)
+            highest = max((monomial.count(length) for monomial in along), default=0)
+            leading = {
+                m[:-highest]: v if place else -v for m, v in along.items() if highest and m.count(length) == highest
+            }
+            if (highest or not place) and (self.equality[place] or not 0 < terms.least(leading, near) < math.inf):
+                return False
+        return True
+
+    @cached_property
+    def _start(self) -> tuple[Box, dict[int, Terms]] | None:
+        """The box of the points near it, and the values that are certain; None if it is not feasible."""
+        start = list(map(exactly, self.point))
+        values = (terms.value_at(row, start) for row in self.rows[1:])
+        missed = max([0, *(terms.size(v) if equal else -v for v, equal in zip(values, self.equality[1:], strict=True))])
+        if missed > FEASIBLE:
+            return None
+        sure = missed <= 0
+        slack = [
+            0 if sure or whole else NEARBY * (1 + terms.size(x)) for x, whole in zip(start, self.integer, strict=True)
+        ]
+        near = [
+            (max(x - room, low), min(x + room, high))
+            for x, room, (low, high) in zip(start, slack, self.box, strict=True)
+        ]
+        return near, {j: terms.constant(x) for j, x in enumerate(start) if not slack[j]}
