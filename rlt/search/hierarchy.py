@@ -15,7 +15,7 @@ from rlt.relaxation.moments.relaxation import MomentRelaxation
 from rlt.search.presolve.forms import without_sums
 from rlt.search.presolve.reduced import Reduced
 from rlt.search.processor import Processor
-from rlt.search.tuning import FIRST_PLAN, LAGGING_SHARE, LEADING_SHARE, PLAN_PER_TERM, WORTH_WIDENING
+from rlt.search.tuning import CHANCE, FIRST_PLAN, LAGGING_SHARE, LEADING_SHARE, PLAN_PER_TERM, WORTH_WIDENING
 
 
 class Hierarchy:
@@ -25,6 +25,7 @@ class Hierarchy:
         self.processor, self.problem, self.bound = processor, processor.problem, -math.inf
         self.rounds, self._order, self._spent = 0, 0, 0.0
         self._waiting: MomentRelaxation | None = None
+        self._expected, self._gaps = 0.0, [(0.0, math.inf)]  # of the next one; and the search's gap, by its work
         self._share = 1.0  # of the search's work
         self._box = self.problem.lower, self.problem.upper
         self._planning = FIRST_PLAN + PLAN_PER_TERM * self.problem.rows.matrix.nnz
@@ -41,20 +42,32 @@ class Hierarchy:
     def attend(self, alone: bool) -> None:
         """Between nodes. Unless the search is `alone`, some open nodes are with its workers."""
         search, incumbent = self.processor.search, self.processor.incumbent
+        if search.experience.work > 1.2 * self._gaps[-1][0]:
+            self._gaps.append((search.experience.work, incumbent.objective - search.bound))
         is_lost = self._last_resort and search.nodes > 0 and max(search.bound, self.bound) == -math.inf
         if (search.experience.work < self.processor.pause and not is_lost) or self.bound >= incumbent.cutoff:
             return None
         self._last_resort &= not is_lost
-        if self.processor.dense is not None and not is_lost:  # its nodes are moment relaxations already
-            return self._pause_at(math.inf)
-        if (relaxation := self._waiting or self._next(alone)) is None:
+        is_needless = self.processor.dense is not None and not is_lost  # its nodes are moment relaxations already
+        if 0 < self._remaining() < CHANCE * self._expected:
+            self._pause_at(2 * search.experience.work)
+        elif is_needless or (relaxation := self._waiting or self._next(alone)) is None:
             self._pause_at(math.inf)
         elif (due := (self._spent + relaxation.work) / self._share) > search.experience.work and not is_lost:
+            self._expected = relaxation.work
             self._pause_at(due)
         else:
             before = self.bound
             self._solve(relaxation)
             self._plan_next(relaxation, before)
+
+    def _remaining(self) -> float:
+        """The work that the search needs yet, if its gap goes on shrinking as in the last half of what it has done."""
+        (work, gap), incumbent = self._gaps[-1], self.processor.incumbent
+        then, wider = next(past for past in reversed(self._gaps) if past[0] <= work / 2)
+        if not 0 < gap < wider < math.inf:
+            return math.inf
+        return (work - then) * math.log(gap / (incumbent.objective - incumbent.cutoff)) / math.log(wider / gap)
 
     def _next(self, alone: bool) -> MomentRelaxation | None:
         if (box := self._open_box(alone)) is None:

@@ -52,6 +52,11 @@ class Processor:
     def dense(self) -> Dense | None:
         return Dense(self.heuristics) if self.outer is None and is_dense(self.problem) else None
 
+    def prepare(self) -> None:
+        """What the first node would otherwise wait for."""
+        if self.outer is None and self.dense is None:
+            self.bounder.layout(self.problem.lower, self.problem.upper)
+
     def forget(self) -> None:
         """What earlier nodes have left behind, so that the next ones do not depend on it."""
         if self.outer is not None:

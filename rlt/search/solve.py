@@ -107,15 +107,18 @@ class _Run:
             return max(self._trusted, self.hierarchy.bound) < self.incumbent.cutoff and not search.stagnates(bound)
 
         def is_short() -> bool:
-            return alone or search.experience.work < ALONE or len(search.frontier) < 2
+            if coordinator is not None and search.experience.work > ALONE / 2:
+                coordinator.prepare()
+            return coordinator is None or search.experience.work < ALONE or len(search.frontier) < 2
 
-        search.explore(lambda: is_short() and go_on(search.bound, True))
-        if search.leftover.stuck == -math.inf and not self.clock.expired:
-            self.hierarchy.attend(True)
-        if not search.is_over and not is_short():
-            executor = settings.executor
-            with executors.processes(settings.workers) if executor is None else nullcontext(lambda: executor) as pool:
-                Coordinator(self.processor, pool, settings.workers).run(go_on)
+        executor = settings.executor
+        with executors.processes(settings.workers) if executor is None else nullcontext(lambda: executor) as pool:
+            coordinator = None if alone else Coordinator(self.processor, pool, settings.workers)
+            search.explore(lambda: is_short() and go_on(search.bound, True))
+            if search.leftover.stuck == -math.inf and not self.clock.expired:
+                self.hierarchy.attend(True)
+            if coordinator is not None and not search.is_over and not is_short():
+                coordinator.run(go_on)
 
     def finish(self) -> Verdict:
         incumbent, problem = self.incumbent, self.problem

@@ -19,6 +19,7 @@ RAY_DENOMINATOR = 1000  # the largest denominator in a direction that is read fr
 
 # A moment relaxation is first laid out when the search has done about the work that this takes.
 FIRST_PLAN, PLAN_PER_TERM = 3e4, 50
+CHANCE = 3  # about one in so many settles its program, so none is solved for a search that needs less than these
 LEADING_SHARE = 20  # times the search's work, for moment relaxations whose gap is that many times smaller than its
 LAGGING_SHARE = 0.25  # of their share, after each one whose bound is below the search's
 WORTH_WIDENING = 0.7  # of the gap: if a relaxation leaves more, the next has a higher order instead of wider cliques

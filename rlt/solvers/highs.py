@@ -2,6 +2,7 @@
 
 import math
 import os
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -13,11 +14,12 @@ from numpy.typing import NDArray
 from rlt.model.milp import Milp
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
-from rlt.solvers.tuning import NEARLY
+from rlt.solvers.tuning import NEARLY, REPORT_SECONDS
 
 Progress = Callable[[Claim], None]  # what it would claim if it stopped now
 Model = highspy.HighsModelStatus
 ROWWISE, MINIMIZE, FEASIBLE = 2, 1, 2
+DEVEX, STEEPEST_EDGE = 1, 2  # steepest edge is set up anew at each load, which pays only over many iterations
 
 OPTIONS = {
     "output_flag": False,
@@ -91,14 +93,17 @@ class Highs:
         if self._watched:
             return
         self._watched, latest = True, Claim(Status.TIME_LIMIT)
+        told: tuple[float, Any] = -math.inf, None  # when progress was last reported, and with which solution
 
         def check(event: Any) -> None:
             if clock.expired:
                 event.interrupt()
 
         def tick(event: Any) -> None:
+            nonlocal told
             check(event)
-            if progress is not None:
+            if progress is not None and (latest.y is not told[1] or time.monotonic() > told[0] + REPORT_SECONDS):
+                told = time.monotonic(), latest.y
                 progress(latest)
 
         def searching(event: Any) -> None:

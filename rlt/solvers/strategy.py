@@ -13,7 +13,7 @@ from scipy.sparse import eye_array, hstack
 
 from rlt.algebra.intervals import Interval
 from rlt.model.milp import Milp
-from rlt.solvers import highs, tuning
+from rlt.solvers import highs, lazily, tuning
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
 from rlt.solvers.scaling import Scaling
@@ -31,7 +31,12 @@ def claims(
         return scaling.undo(highs.solve(scaling.apply(model), clock, tick, solver=solver, **options))
 
     plain, size = Scaling.of(milp), milp.A.nnz
-    if size > tuning.VERTEX_NONZEROS and np.isfinite(implied).all():
+    is_large = size > tuning.VERTEX_NONZEROS and np.isfinite(implied).all()
+    is_tall = size > tuning.SIMPLEX_NONZEROS and milp.A.shape[0] > tuning.TALL * milp.A.shape[1]
+    # Equalities hold the first-order method back, and leave the simplex fewer ways to go.
+    if is_tall and (not is_large or (milp.row_lower == milp.row_upper).any()):
+        yield from map(plain.undo, filter(None, [lazily.solve(plain.apply(milp.within(implied)), clock, tick)]))
+    if is_large:
         method = "hipdlp" if size > tuning.BRIEF_NONZEROS else "pdlp"
         brief = {"pdlp_iteration_limit": tuning.FIRST_ORDER_ITERATIONS, "kkt_tolerance": 1e-8}
         yield run(milp.within(implied), plain, method, presolve="off", **brief)

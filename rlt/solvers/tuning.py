@@ -13,6 +13,11 @@ BRIEF_NONZEROS = 300_000  # the faster first-order solver cannot be interrupted,
 FIRST_ORDER_ITERATIONS = 2_000  # enough where the method suits; where it does not, this costs a fraction of the next
 CYCLING = 20  # iterations for each row and column, past which a second try is stuck
 
+TALL = 2  # rows for each column, from which they are added only when missed
+LAZY_ITERATIONS = 10  # for each column: an LP that needs more is degenerate, and better off in the interior
+LAZY_MISSED, LAZY_REACH = 1e-7, 1e9  # the solver's own tolerance, and where an open column is held meanwhile
+
+REPORT_SECONDS = 0.01  # between reports of a bound: HiGHS offers thousands a second
 GRACE_SECONDS = 0.7  # for the work to end by itself, which gives the better answer
 POLL_SECONDS = 0.05  # Ctrl-C is noticed within this
 EXIT_SECONDS = 10  # waited at exit for a late thread, which could crash in a library that is being unloaded

@@ -23,14 +23,14 @@ from rlt.search.convex.tuning import (
     TRIED_ITERATIONS,
     VIOLATED,
 )
-from rlt.search.nodes.node_lp import DEVEX, OPTIONS
+from rlt.search.nodes.node_lp import OPTIONS
 from rlt.search.nodes.tuning import CYCLING, INTERRUPTIBLE
 from rlt.search.presolve import level_sets
 from rlt.search.presolve.reduced import Reduced
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
 from rlt.solvers.gate.claims import Evidence, Fact
-from rlt.solvers.highs import Highs
+from rlt.solvers.highs import DEVEX, Highs
 from rlt.solvers.scaling import cost_scale, into_range
 from rlt.solvers.tuning import ROW_RANGE
 

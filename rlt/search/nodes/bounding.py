@@ -93,7 +93,7 @@ class Bounder:
 
         The LP starts with the tangents at a point that it is `touching`.
         """
-        layout = self._layout(lower, upper)
+        layout = self.layout(lower, upper)
         layout.lp.load(lower, upper, warm)
         if touching is not None and (supports := layout.supports(touching)):
             layout.lp.add(layout.lp.rows[:0], supports)
@@ -130,7 +130,7 @@ class Bounder:
         cones = None if self.plain else conditions(problem.problem(problem.lower, problem.upper))
         return list(convex_forms(problem.rows)), cones
 
-    def _layout(self, lower: NDArray, upper: NDArray) -> Layout:
+    def layout(self, lower: NDArray, upper: NDArray) -> Layout:
         open_sides = (np.isinf(lower).astype(np.int8) + np.isinf(upper)) * self.mapped
         if (key := open_sides.tobytes()) not in self._layouts:
             if len(self._layouts) >= MOST_LAYOUTS:

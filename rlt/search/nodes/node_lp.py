@@ -25,11 +25,10 @@ from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
 from rlt.solvers.gate.claims import Evidence, Fact
 from rlt.solvers.gate.residue import Twin
-from rlt.solvers.highs import Highs
+from rlt.solvers.highs import DEVEX, STEEPEST_EDGE, Highs
 from rlt.solvers.scaling import cost_scale
 
 OPTIONS = {"presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
-DEVEX, STEEPEST_EDGE = 1, 2  # steepest edge is set up anew at each load, which pays only over many iterations
 
 
 class NodeLp:

@@ -13,6 +13,7 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -60,6 +61,8 @@ def work(task: Task) -> Answer | None:
     search.frontier, search.nodes = Frontier(task.nodes), 0
     with _worker.libraries.limit(limits=1), np.errstate(all="ignore"):
         processor.forget()
+        if not task.nodes:
+            processor.prepare()
         search.explore(lambda: search.experience.work < task.experience.work + BATCH_WORK)
     nodes = [search.frontier.pop() for _ in range(len(search.frontier))]
     learnt = search.experience.plus(task.experience, -1)
@@ -71,13 +74,24 @@ class Coordinator:
         """`executor` is called for each task, so that it can replace a pool that has broken."""
         self.processor, self.frontier = processor, processor.search.frontier
         self.executor, self.slots = executor, QUEUED * workers
-        self.search, self.program = uuid.uuid4().hex, pickle.dumps(processor.incumbent)
+        self.search = uuid.uuid4().hex
         self.running: deque[tuple[Task, Future]] = deque()
-        self.sent = 0
+        self.sent, self._early = 0, list[Future]()
+
+    @cached_property
+    def program(self) -> bytes:
+        return pickle.dumps(self.processor.incumbent)
 
     @property
     def bound(self) -> float:
         return min([self.processor.search.bound, *(node.bound for task, _ in self.running for node in task.nodes)])
+
+    def prepare(self) -> None:
+        """Let the workers start, and lay the program out, before there are nodes for them."""
+        processor = self.processor
+        task = Task(self.search, [], processor.incumbent.objective, processor.search.experience, processor.clock.left)
+        if not self._early:
+            self._early = [self._submit(task, with_program=True) for _ in range(self.slots // QUEUED)]
 
     def run(self, go_on: Callable[[float], bool]) -> None:
         """`go_on` is given the bound. The nodes of unfinished tasks go back to the frontier."""

@@ -5,6 +5,7 @@ import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from typing import Any
 
 from rlt.errors import RLTError
 from rlt.search.parallel.tuning import CONNECT_SECONDS
@@ -13,11 +14,11 @@ from rlt.search.parallel.tuning import CONNECT_SECONDS
 @contextmanager
 def processes(workers: int) -> Iterator[Callable[[], Executor]]:
     """A pool that is replaced if a worker dies, and killed at the end. loky's does not import the user's script."""
-    from loky import ProcessPoolExecutor
-
-    pools: list[ProcessPoolExecutor] = []
+    pools: list[Any] = []
 
     def pool() -> Executor:
+        from loky import ProcessPoolExecutor
+
         if not pools or pools[-1]._flags.broken:
             pools.append(ProcessPoolExecutor(workers, initializer=_leave_interrupts_to_the_coordinator))
         return pools[-1]
