@@ -38,6 +38,7 @@ class Processor:
         self.search = Search(self, brancher, clock)
         self._is_open = (problem.nonlinear & np.isinf(problem.upper - problem.lower)).any()
         self._level_set = math.inf, (problem.lower, problem.upper)  # an objective, and a box with all that are no worse
+        self.haste = math.inf  # the work after which a node is split as it is, so that idle workers get its halves
         self.pause = math.inf  # the work at which a root that is still at its cuts hands back what it has
 
     @property
@@ -132,7 +133,7 @@ class Processor:
         left = math.inf if node.depth else self.pause - search.experience.work
         touching = None if node.depth or node.warm or self.problem.integer.any() else incumbent.point
         lp, fact = self.bounder.bound(
-            node.lower, node.upper, node.warm, incumbent.cutoff, left, not node.depth, touching
+            node.lower, node.upper, node.warm, incumbent.cutoff, min(left, self.haste), not node.depth, touching
         )
         search.learn(node, fact.bound)
         for passes in range(tuning.PASSES + 1):
@@ -154,7 +155,7 @@ class Processor:
             node = replace(node, lower=box[0], upper=box[1])
             if lp.work > left:
                 return Examined(replace(node, warm=lp.warm_start(fact)), narrowed=True)
-            is_spent = passes == tuning.PASSES or gain < tuning.WORTH_ANOTHER_PASS
+            is_spent = passes == tuning.PASSES or gain < tuning.WORTH_ANOTHER_PASS or lp.work > self.haste
             if is_spent or not self._tightening_is_due(node, lp, passes):
                 break
             node, lp, fact, gain = self._optimised(node, lp, fact)

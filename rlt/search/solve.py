@@ -23,6 +23,7 @@ from rlt.search.nodes.enumeration import best_assignment, enumeration_cost
 from rlt.search.nodes.tuning import ROOT_ENUMERATION
 from rlt.search.parallel import executors
 from rlt.search.parallel.coordinator import Coordinator
+from rlt.search.parallel.tuning import HASTE
 from rlt.search.presolve.entry import enter
 from rlt.search.presolve.steps import Infeasible, presolve
 from rlt.search.processor import Processor
@@ -114,6 +115,7 @@ class _Run:
         executor = settings.executor
         with executors.processes(settings.workers) if executor is None else nullcontext(lambda: executor) as pool:
             coordinator = None if alone else Coordinator(self.processor, pool, settings.workers)
+            self.processor.haste = math.inf if alone else HASTE
             search.explore(lambda: is_short() and go_on(search.bound, True))
             if search.leftover.stuck == -math.inf and not self.clock.expired:
                 self.hierarchy.attend(True)

@@ -21,7 +21,7 @@ from threadpoolctl import ThreadpoolController
 from rlt.search.branching.experience import Experience
 from rlt.search.branching.tree import Frontier, Leftover, Node
 from rlt.search.heuristics.incumbent import Best
-from rlt.search.parallel.tuning import BATCH_NODES, BATCH_WORK, GRACE_SECONDS, POLL_SECONDS, QUEUED, RETRIES
+from rlt.search.parallel.tuning import BATCH_NODES, BATCH_WORK, GRACE_SECONDS, HASTE, POLL_SECONDS, QUEUED, RETRIES
 from rlt.search.processor import Processor
 from rlt.solvers.clock import Clock
 
@@ -35,6 +35,7 @@ class Task:
     objective: float
     experience: Experience
     seconds: float
+    haste: float = math.inf
     program: bytes | None = None  # sent only to a worker that does not have it yet
 
 
@@ -55,7 +56,7 @@ def work(task: Task) -> Answer | None:
         _worker.search, _worker.processor = task.search, Processor(pickle.loads(task.program), Clock())
         _worker.libraries = ThreadpoolController()
     processor = _worker.processor
-    processor.clock.deadline = time.monotonic() + task.seconds
+    processor.clock.deadline, processor.haste = time.monotonic() + task.seconds, task.haste
     search, processor.incumbent.best = processor.search, Best(task.objective)
     search.experience, search.leftover = task.experience.plus(task.experience, 0), Leftover()
     search.frontier, search.nodes = Frontier(task.nodes), 0
@@ -118,7 +119,8 @@ class Coordinator:
             size = min(math.ceil(len(frontier) / self.slots), BATCH_NODES)
             nodes = [frontier.pop() for _ in range(size)]
             known = processor.incumbent.objective, processor.search.experience
-            task = Task(self.search, nodes, *known, processor.clock.left)
+            is_scarce = len(frontier) + len(self.running) < self.slots
+            task = Task(self.search, nodes, *known, processor.clock.left, HASTE if is_scarce else math.inf)
             self.sent += 1
             self.running.append((task, self._submit(task, with_program=self.sent <= self.slots)))
 
