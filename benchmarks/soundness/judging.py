@@ -5,6 +5,7 @@ import random
 import tempfile
 import time
 import warnings
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
@@ -14,6 +15,7 @@ import rlt
 from benchmarks.soundness.programs import generated
 from benchmarks.soundness.structured import Tree
 from rlt.search.branching.experience import Experience
+from rlt.search.dense import tuning as dense_tuning
 from rlt.search.milp import CheckedSearch
 
 GAP = 1e-4
@@ -25,7 +27,7 @@ ROUTES = (
     ["solve"] * 8
     + ["relax"] * 3
     + ["rigorous solve", "rigorous relax", "continuous", "cuts", "certificate", "word"]
-    + ["moments", "moments", "cuts"]
+    + ["moments", "moments", "cuts", "dense", "dense", "cycles"]
 )
 
 
@@ -60,12 +62,25 @@ def judge(seed, time_limit, route=None):
     return Verdict(seed, family, route, str(answer.status), seconds, fault, sample.boxed, bounded, lenient)
 
 
+@contextmanager
+def as_if_large(dense):
+    with ExitStack() as patches:
+        for name in ("solve.enumeration_cost", "nodes.enumeration.enumeration_cost"):
+            patches.enter_context(patch(f"rlt.search.{name}", lambda *_: math.inf))
+        patches.enter_context(patch("rlt.search.solve.best_assignment", lambda _: None))
+        patches.enter_context(patch.multiple(dense_tuning, SMALLEST=1 if dense else math.inf, PRODUCTS=0))
+        yield
+
+
 def ask(program, route, time_limit):
     rigorous = "rigorous" in route
     if "solve" in route:
         return rlt.solve(program, GAP, time_limit, rigorous=rigorous)
     if route == "moments":  # as if the search had long been at work
         with patch.object(Experience, "none", lambda count, none=Experience.none: replace(none(count), work=1e6)):
+            return rlt.solve(program, GAP, time_limit)
+    if route in ("dense", "cycles"):  # as if it were too large to be listed, and had many products or few
+        with as_if_large(route == "dense"):
             return rlt.solve(program, GAP, time_limit)
     if route == "certificate":
         with tempfile.TemporaryDirectory() as folder:

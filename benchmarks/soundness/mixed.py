@@ -1,10 +1,10 @@
-"""Families with integers beside continuous variables: switches, convex rows and cones."""
+"""Families with integers beside continuous variables: switches, convex rows, cones and many products."""
 
 import math
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
-from benchmarks.soundness.parts import Box, Polynomial, Sample, variable
+from benchmarks.soundness.parts import BOXES, Box, Polynomial, Sample, variable
 from benchmarks.soundness.structured import best_of_many
 
 
@@ -58,4 +58,22 @@ def convex_rows(draw):
     return sample
 
 
-FAMILIES = [switched, convex_rows]
+def quadratic(draw):
+    """Many products, with equalities and inequalities. In integers alone, the optimum is found by listing them."""
+    kinds = draw.choice([["binary"], ["binary"], ["binary", "integer"], ["plain", "binary"], draw.sample(BOXES, 3)])
+    sample = Sample([draw.box(draw.choice(kinds)) for _ in range(draw.randint(4, 8 if kinds == ["binary"] else 5))])
+    sample.objective = draw.polynomial(sample.boxes, 2, draw.randint(2, 5) * len(sample.boxes))
+    sample.equalities = [draw.vanishing(sample, draw.choice([1, 1, 2]), 5) for _ in range(draw.choice([0, 0, 1, 2]))]
+    rows = (draw.vanishing(sample, draw.randint(1, 2), 5) for _ in range(draw.randint(0, 3)))
+    sample.inequalities = [row + draw.choice([0, 1, draw.weight()]) for row in rows]
+    if all(box.integer for box in sample.boxes) and math.prod(b.upper - b.lower + 1 for b in sample.boxes) < 1000:
+        points = product(*(range(int(box.lower), int(box.upper) + 1) for box in sample.boxes))
+        points = (x for x in points if not any(row.at(x) for row in sample.equalities))
+        points = (x for x in points if all(row.at(x) >= 0 for row in sample.inequalities))
+        sample.least = sample.most = min(map(sample.objective.at, points))
+    else:
+        sample.most = sample.objective.at(sample.planted) if sample.equalities else best_of_many(draw, sample)
+    return sample
+
+
+FAMILIES = [switched, convex_rows, quadratic]

@@ -75,7 +75,8 @@ class Propagator:
         ranges[0, 1 : self.first], ranges[1, 1 : self.first] = lower, upper
         factors = ranges.take(self.variable, axis=1)  # (2, factors, monomials)
         if len(self.raised[0]):
-            factors[:, *self.raised] = intervals.power(factors[:, *self.raised], self.exponent[self.raised])
+            (low, high), at = factors, self.raised
+            low[at], high[at] = intervals.power((low[at], high[at]), self.exponent[at])
         prefixes = list(accumulate(factors.swapaxes(0, 1), _times))
         ranges[:, self.first :] = prefixes[-1]
         if not self._from_rows(ranges, cutoff):

@@ -17,7 +17,8 @@ from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.milp import CheckedSearch
 from rlt.search.nodes.choice import choose_products
 from rlt.search.presolve.reduced import Reduced
-from rlt.search.tuning import MOST_DIGIT_VALUES
+from rlt.search.root_cuts import with_cycles
+from rlt.search.tuning import CYCLE_TIME, MOST_DIGIT_VALUES
 from rlt.solvers.claim import Status
 from rlt.solvers.gate.claims import Fact
 
@@ -69,6 +70,10 @@ def solve_as_milp(reduced: Reduced, heuristics: Heuristics, rigorous: bool, prog
     coordinates = conditioned(problem, problem.rows.table.monomials)
     relaxation = Conditioned(problem, coordinates, lift(coordinates.apply(problem), choose_products(problem)), False)
     recovery, offered = Polynomials.from_terms(reduced.recovery, len(reduced.names)), None
+    with clock.within(CYCLE_TIME * clock.left):
+        relaxation, start = with_cycles(relaxation, incumbent.cutoff, clock)
+    if start is not None:
+        heuristics.polish(recovery.values(start), heuristics.problem.lower, heuristics.problem.upper)
 
     def report(fact: Fact) -> None:
         nonlocal offered

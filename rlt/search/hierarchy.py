@@ -46,9 +46,9 @@ class Hierarchy:
             self._gaps.append((search.experience.work, incumbent.objective - search.bound))
         is_lost = self._last_resort and search.nodes > 0 and max(search.bound, self.bound) == -math.inf
         if (search.experience.work < self.processor.pause and not is_lost) or self.bound >= incumbent.cutoff:
-            return None
+            return
         self._last_resort &= not is_lost
-        is_needless = self.processor.dense is not None and not is_lost  # its nodes are moment relaxations already
+        is_needless = self.processor.is_semidefinite and not is_lost
         if 0 < self._remaining() < CHANCE * self._expected:
             self._pause_at(2 * search.experience.work)
         elif is_needless or (relaxation := self._waiting or self._next(alone)) is None:

@@ -53,6 +53,11 @@ class Processor:
     def dense(self) -> Dense | None:
         return Dense(self.heuristics) if self.outer is None and is_dense(self.problem) else None
 
+    @property
+    def is_semidefinite(self) -> bool:
+        """Whether its nodes are moment relaxations already."""
+        return self.search.nodes > 0 and self.dense is not None and self.dense.serves
+
     def prepare(self) -> None:
         """What the first node would otherwise wait for."""
         if self.outer is None and self.dense is None:

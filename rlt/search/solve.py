@@ -137,7 +137,7 @@ class _Run:
             return replace(verdict, status=Status.UNBOUNDED, message=message, unbounded=names)
         by_squares = self.hierarchy.rounds if self.hierarchy.bound >= incumbent.cutoff else 0
         is_convex = not self.search.nodes and problem.nonlinear.any() and not problem.integer.any()
-        return replace(verdict, by_squares=by_squares or int(is_convex))
+        return replace(verdict, by_squares=by_squares or int(is_convex or self.processor.is_semidefinite))
 
     @property
     def _trusted(self) -> float:

@@ -1,6 +1,10 @@
 """The tolerances and limits of the search as a whole, and of MILPs."""
 
+from rlt.search.nodes.patience import Patience
+
 MOST_DIGIT_VALUES = 16  # of an integer that is written in binary digits
+CYCLE_PATIENCE, CYCLE_TIME = Patience(100, 3, 0.05), 0.4  # of odd cycles before a MILP, and their share of a time limit
+WORTH_CYCLES = 0.1  # of the gap: cuts that close less only slow the MILP's nodes
 
 # A MILP of few non-zeros or few integers is first searched for so many nodes, which often spares the solver's word.
 SMALL_NONZEROS, FEW_INTEGERS, TRIAL_NODES = 300, 8, 100

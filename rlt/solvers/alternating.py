@@ -5,7 +5,7 @@ nearly onto the rows, by gradient steps on their multipliers. Nothing is factore
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,10 @@ from scipy.sparse import csr_array
 
 from rlt.algebra.ragged import owners
 from rlt.solvers import tuning
+from rlt.solvers.clock import Clock
 
 
-@cache
+@lru_cache(8)
 def places(order: int) -> NDArray:
     """(order, order) where each entry of a symmetric matrix stands in its triangle."""
     place = np.zeros((order, order), np.intp)
@@ -67,12 +68,7 @@ class Alternation:
         self._scale, self._size = self._root * self.unit[i] * self.unit[j], float(np.linalg.norm(cube.c[1:])) or 1.0
         self._c, self._low = cube.c / self._scale / self._size, cube.least * self._scale
         self._c[0] = 0
-        planes = cube.planes / self.unit
-        lengths = np.maximum(np.linalg.norm(planes, axis=1), 1e-300)
-        left, values, right = svd(planes / lengths[:, None], lapack_driver="gesvd") if len(planes) else (None, [], None)
-        rank = int((np.asarray(values) > tuning.DEPENDENT).sum())
-        self._face = right[rank:].T if rank else None
-        self._inverse = (left[:, :rank] / lengths[:, None] / values[:rank]) @ right[:rank] if rank else planes
+        self._face, self._inverse = _face(cube.planes / self.unit)
         self._moments = moments.take(self._flat) * self._scale
         self._gram = gram.take(self._flat) * self._root**2 / self._scale / self._size
         self._usual = float((np.linalg.norm(self._c) or 1) / np.linalg.norm(self._scale))
@@ -101,7 +97,7 @@ class Alternation:
         self._duals = multipliers / self._weight / self._size
         self.work += 1500 + rows.nnz / 5
 
-    def run(self, steps: int) -> None:
+    def run(self, steps: int, clock: Clock) -> None:
         c, rows, columns, low, high = self._c, self._rows, self._columns, self._low, self._scale
         moments, gram = self._moments, self._gram
         c, gram, duals = c / self._penalty, gram / self._penalty, self._duals / self._penalty
@@ -115,6 +111,8 @@ class Alternation:
             mixed = tuning.OVERSTEP * y + (1 - tuning.OVERSTEP) * moments - gram
             last, moments = moments, self._semidefinite(mixed)
             gram = moments - mixed
+            if clock.expired:
+                break
         self._moments, self._gram, self._duals = moments, gram * self._penalty, duals * self._penalty
         self._pushed = (y - target) * self._penalty
         # Towards equal residuals (He, Yang and Wang, 2000).
@@ -169,6 +167,16 @@ class Alternation:
         roots = vectors[:, :count] * np.sqrt(values[:count].clip(0))
         roots = roots if face is None else face @ roots
         return (roots @ roots.T).take(self._flat) * self._root
+
+
+def _face(planes: NDArray) -> tuple[NDArray | None, NDArray]:
+    """A basis of what the planes annul, or None for all; and their pseudo-inverse, transposed."""
+    if not planes.any():
+        return None, planes
+    lengths = np.maximum(np.linalg.norm(planes, axis=1, keepdims=True), 1e-300)
+    left, values, right = svd(planes / lengths, len(planes) < planes.shape[1], lapack_driver="gesvd")
+    rank = int((values > tuning.DEPENDENT).sum())
+    return right[rank:].T.copy(), (left[:, :rank] / lengths / values[:rank]) @ right[:rank]
 
 
 def _norm(rows: csr_array, divisors: NDArray) -> float:

@@ -12,7 +12,7 @@ from rlt.solvers.highs import DEVEX, Highs, Progress
 
 
 def solve(milp: Milp, clock: Clock, tick: Progress) -> Claim | None:
-    """None where it finds no solution in its iterations. Open columns are held in a wide box, which may cut it short."""
+    """None where it finds no solution in its iterations, or one at the wide box that holds the open columns."""
     A, rows = milp.A, np.flatnonzero(milp.row_lower == milp.row_upper)
     box = np.maximum(milp.col_lower, -tuning.LAZY_REACH), np.minimum(milp.col_upper, tuning.LAZY_REACH)
     highs = Highs(solver="simplex", presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
@@ -29,7 +29,9 @@ def solve(milp: Milp, clock: Clock, tick: Progress) -> Claim | None:
         if clock.expired:
             return Claim(clock.status, duals=duals)
         if not len(new := np.flatnonzero(missed > tuning.LAZY_MISSED)):
-            is_held = ((claim.y == box[0]) & (box[0] > milp.col_lower)) | ((claim.y == box[1]) & (box[1] < milp.col_upper))
+            is_held = ((claim.y == box[0]) & (box[0] > milp.col_lower)) | (
+                (claim.y == box[1]) & (box[1] < milp.col_upper)
+            )
             return None if is_held.any() else replace(claim, duals=duals)
         new = new[np.argsort(-(missed / lengths)[new], kind="stable")[: max(A.shape[1] // 2, 50)]]
         highs.add_rows(A[new], milp.row_lower[new], milp.row_upper[new])

@@ -20,3 +20,7 @@ SEMIDEFINITE = 1e-13  # relative: an eigenvalue this close to 0 is rounding, and
 MOST_TRIANGLES = 400_000  # all of them for 134 variables; checking more would cost more than the LP
 
 STEEPEST = 1e9  # a line along a curve is scaled up by no more than this, relative to its terms: beyond, it is rounding
+
+CYCLE_MISSED = 1e-3  # by which an odd cycle must be missed: its terms are of size 1
+EDGE_LENGTH = 1e-5  # added to each, so that of equally missed cycles the one with the fewest terms is found
+CYCLE_STARTS = 2_000_000  # shortest paths that are computed in a round, which takes a tenth of a second

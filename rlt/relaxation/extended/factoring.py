@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rlt.algebra import terms
 from rlt.algebra.rounding import ROUNDING
-from rlt.relaxation.extended.tuning import INDEFINITE, NEGLIGIBLE, SPARE
+from rlt.algebra.terms import Terms
+from rlt.relaxation.extended.tuning import INDEFINITE, LARGEST_FACTORED, NEGLIGIBLE, SPARE
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,18 @@ def factored(form: NDArray, alone: NDArray) -> Factored | None:
     doubt = (ROUNDING + count * 2.0**-52) * (abs(form) + abs(roots).T @ abs(roots))
     diagonal = np.diagonal(left) + abs(np.diagonal(left)) - (abs(left) + doubt).sum(axis=1)
     return Factored(roots * unit, np.where(kept > 0, diagonal, np.minimum(diagonal, 0)) * unit**2)
+
+
+def is_never_negative(polynomial: Terms) -> bool:
+    """Whether it seems to be a sum of squares of affine functions. This proves nothing."""
+    variables = [-1, *sorted(terms.variables(polynomial))]
+    squares = (polynomial.get((j, j), 0) for j in variables[1:])
+    if terms.degree(polynomial) != 2 or len(variables) > LARGEST_FACTORED or min(squares) <= 0:
+        return False
+    form, places = np.zeros((len(variables),) * 2), np.searchsorted(variables, [(-1, -1, *m)[-2:] for m in polynomial])
+    form[places[:, 0], places[:, 1]] = list(map(float, polynomial.values()))
+    values = np.linalg.eigvalsh(form + form.T)
+    return bool(values[0] >= -NEGLIGIBLE * values[-1])
 
 
 def _separable(form: NDArray, alone: NDArray) -> NDArray:

@@ -21,7 +21,7 @@ from rlt.algebra.rounding import exactly, outwards
 from rlt.algebra.terms import Extended, Monomial, Number, Terms
 from rlt.model.problem import Problem
 from rlt.relaxation.cuts.rotated import Rotated, Signs, rotated
-from rlt.relaxation.extended.factoring import factored
+from rlt.relaxation.extended.factoring import factored, is_never_negative
 from rlt.relaxation.extended.switches import switches
 from rlt.relaxation.extended.tuning import LARGEST_FACTORED, LARGEST_ROTATED
 from rlt.solvers.clock import Clock
@@ -59,7 +59,8 @@ def extended(problem: Problem, integer: NDArray, clock: Clock) -> ExtendedForm |
             if degrees[row] < 2 or (equal and form.is_linear(polynomial)):
                 form.add(form.below(polynomial) if degrees[row] > 1 else polynomial, equal, row)
             elif not equal:
-                form.constrain(polynomial, row)
+                if not is_never_negative(polynomial):  # as where a variable for a sum of squares had the bound 0
+                    form.constrain(polynomial, row)
             else:
                 halved.append(row)
                 try:

@@ -97,11 +97,11 @@ def _missed_triangles(box: Centred, moments: NDArray, turn: int) -> tuple[NDArra
     np.fill_diagonal(inner, 0)  # then no triangle with a variable twice is missed
     pivots = np.random.default_rng(turn).permutation(count)[: tuning.PIVOTS]
     signs = np.array([1, -1], np.float32)[:, None, None]
-    third, signed = np.zeros((len(pivots), 2, count), np.intp), signs * inner
-    for place, row in enumerate(inner[pivots]):
-        third[place] = (signed - abs(row[:, None] + signs * row)).argmin(axis=2)
-    place, other, second = np.indices(third.shape).reshape(3, -1)
-    first, third, sign = pivots[place], third.ravel(), 1 - 2 * other
+    worst, signed = np.zeros((len(pivots), 2, count), np.intp), signs * inner
+    for found, row in zip(worst, inner[pivots], strict=True):
+        found[:] = (signed - abs(row[:, None] + signs * row)).argmin(axis=2)
+    place, other, second = np.indices(worst.shape).reshape(3, -1)
+    first, third, sign = pivots[place], worst.ravel(), 1 - 2 * other
     sums = inner[first, second] + sign * inner[first, third]
     values = 1 + sign * inner[second, third] - abs(sums)
     kept = (values < -tuning.MISSED) & (first != second) & (first != third) & (second != third)

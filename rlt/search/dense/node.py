@@ -47,63 +47,68 @@ class Dense:
     def __init__(self, heuristics: Heuristics) -> None:
         self.heuristics, self.problem = heuristics, heuristics.problem
         self.incumbent, self.clock = heuristics.incumbent, heuristics.clock
+        self.serves = False  # whether any node has been left to it
 
     def examine(self, node: Node, search: Search) -> Examined:
         """Without a point to split at where an LP would do better."""
-        if not np.isfinite(node.upper - node.lower).all() or (node.lower < node.upper).sum() < tuning.FEWEST:
-            return Examined(node)
-        box = Centred(self.problem, node.lower, node.upper)
-        if not all(np.isfinite(part).all() for part in (box.cube.c, box.cube.rows.data, box.cube.planes)):
-            return Examined(node)
+        examined = Examined(node)
+        if np.isfinite(node.upper - node.lower).all() and (node.lower < node.upper).sum() >= tuning.FEWEST:
+            box = Centred(self.problem, node.lower, node.upper)
+            numbers = box.cube.c, box.cube.rows.data, box.cube.planes
+            if all((abs(part) < tuning.LARGEST_NUMBER).all() for part in numbers):
+                examined = self._in_cube(box, node, search)
+        self.serves |= examined.point is not None or examined.node.bound >= self.incumbent.cutoff
+        return examined
+
+    def _in_cube(self, box: Centred, node: Node, search: Search) -> Examined:
+        (solver, keys, duals), incumbent = self._start(box, node.warm), self.incumbent
         swing = abs(box.cube.c)[places(box.cube.order)][~box.cube.ends].sum()
-        solver, keys, duals = self._start(box, node.warm)
-        own, most = len(box.constraints), abs(box.cube.c[1:]).sum() * (1 + 1e-9) + box.cube.c[0]
         bounds, patience = [-math.inf], tuning.BELOW if node.depth else tuning.AT_ROOT
-        while not self.clock.expired:
-            if swing > tuning.WIDEST * max(abs(self.incumbent.objective), self.incumbent.floor):
-                return Examined(node)
+        while True:
+            if swing > tuning.WIDEST * max(abs(incumbent.objective), incumbent.floor):
+                return Examined(replace(node, bound=max(node.bound, bounds[-1])))
             cube, groups = cuts.with_cuts(box, keys)
             solver.load(cube, duals, groups)
-            solver.run(tuning.STEPS)
-            multipliers = solver.multipliers()
-            bound, duals = lower_bound(cube, multipliers), solver.duals
-            bounds.append(math.inf if bound > most + 1e-9 * abs(most) else max(bound, bounds[-1]))
-            search.experience.work += solver.work + 2000 + cube.order**3 / 300
+            solver.run(tuning.STEPS, self.clock)
+            bound = lower_bound(cube, multipliers := solver.multipliers())
+            bounds.append(max(bound, bounds[-1]))
+            search.experience.work += solver.work + 2000 + cube.order**2
             solver.work = 0.0
             # Until the steps have about converged, the bound may stand still and then rise again.
-            is_settled = cube.c @ solver.triangle - bounds[-1] < tuning.SETTLED * (self.incumbent.cutoff - bounds[-1])
-            is_last = patience.is_spent(bounds, self.incumbent.cutoff) and (is_settled or len(bounds) > patience.rounds)
-            if bounds[-1] < self.incumbent.cutoff and (is_last or (len(bounds) % 4 == 0 and not node.depth)):
+            is_settled = cube.c @ solver.triangle - bounds[-1] < tuning.SETTLED * (incumbent.cutoff - bounds[-1])
+            is_last = patience.is_spent(bounds, incumbent.cutoff) and (is_settled or len(bounds) > patience.rounds)
+            if bounds[-1] < incumbent.cutoff and (is_last or (len(bounds) % 4 == 0 and not node.depth)):
                 self._look(box, solver.moments, node.depth, search)
-            if bounds[-1] >= self.incumbent.cutoff or (is_last and patience.is_spent(bounds, self.incumbent.cutoff)):
+            if bounds[-1] >= incumbent.cutoff or self.clock.expired:
                 break
-            keys, duals = _renewed(box, solver.moments, keys, duals)
+            if is_last and patience.is_spent(bounds, incumbent.cutoff):  # a better point may have renewed the patience
+                break
+            keys, duals = _renewed(box, solver.moments, keys, solver.duals)
         search.learn(node, bounds[-1])
         node = replace(node, bound=max(node.bound, bounds[-1]))
-        if node.bound >= self.incumbent.cutoff or self.clock.expired or bounds[-1] == -math.inf:
+        if node.bound >= incumbent.cutoff or self.clock.expired or bound == -math.inf:
             return Examined(node)
-        moments, stated, active = solver.moments, np.zeros(len(self.problem.rows)), duals[own:] > 0
-        stated[box.constraints] = duals[:own]
-        matrices = moments.astype(np.float32), solver.gram
-        warm = Inherited(box.centre, box.half, *matrices, solver.penalty, stated, keys[active], duals[own:][active])
-        weights = abs(box.cube.c) + abs(duals[:own]) @ abs(box.cube.rows)
-        errors = (weights[places(len(moments))] * abs(moments - np.outer(moments[0], moments[0])))[:, 1:].sum(axis=1)
-        errors[0] = 0
-        if not errors.sum() > tuning.WORTH_SPLITTING * min(self.incumbent.cutoff - node.bound, most - node.bound):
-            return Examined(node)
-        if math.isfinite(room := self.incumbent.cutoff - bound):
-            search.closes(self.incumbent.cutoff)  # what is taken from the box is closed at this bound
+        if math.isfinite(room := incumbent.cutoff - bound):
+            search.closes(incumbent.cutoff)  # what is taken from the box is closed at this bound
             lower, upper = box.narrowed((node.lower, node.upper), within(cube, multipliers, room), self.problem.integer)
             if (lower > upper).any():
-                return Examined(replace(node, bound=self.incumbent.cutoff))
+                return Examined(replace(node, bound=incumbent.cutoff))
             node = replace(node, lower=lower, upper=upper)
+        return self._to_split(box, node, solver, keys)
+
+    def _to_split(self, box: Centred, node: Node, solver: Alternation, keys: NDArray) -> Examined:
+        moments, (own, others) = solver.moments, np.split(solver.duals, [len(box.constraints)])
+        weights = abs(box.cube.c) + abs(own) @ abs(box.cube.rows)
+        errors = (weights[places(len(moments))] * abs(moments - np.outer(moments[0], moments[0])))[:, 1:].sum(axis=1)
+        errors[0], stated = 0, np.zeros(len(self.problem.rows))
+        gap = min(self.incumbent.cutoff, box.cube.c[0] + abs(box.cube.c[1:]).sum()) - node.bound
+        if not errors.sum() > tuning.WORTH_SPLITTING * gap:
+            return Examined(node)
+        stated[box.constraints], matrices = own, (moments.astype(np.float32), solver.gram)
+        warm = Inherited(box.centre, box.half, *matrices, solver.penalty, stated, keys[others > 0], others[others > 0])
         point = np.clip(box.point(moments[0]), node.lower, node.upper)
-        return Examined(
-            replace(node, warm=warm),
-            point,
-            errors[box.number[1:]],
-            narrowed=bool((node.lower == node.upper)[box.free[1:] - 1].any()),
-        )
+        narrowed = bool((node.lower == node.upper)[box.free[1:] - 1].any())
+        return Examined(replace(node, warm=warm), point, errors[box.number[1:]], narrowed=narrowed)
 
     def _start(self, box: Centred, warm: Inherited | None) -> tuple[Alternation, NDArray, NDArray]:
         cube = box.cube

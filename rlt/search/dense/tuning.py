@@ -5,6 +5,7 @@ from rlt.search.nodes.patience import Patience
 SMALLEST, LARGEST = 20, 600  # variables: an LP settles fewer at once, and with more a step takes over 20 ms
 PRODUCTS, DENSITY = 1.5, 0.01  # in one row, for each variable and for each pair: fewer make a small, strong LP
 WIDEST = 1e4  # times the best objective, by which it may swing over the ranges: the steps give seven digits of that
+LARGEST_NUMBER = 1e100  # in the cube: its square must not overflow
 FEWEST = 3  # variables that are not fixed: fewer have no triangle
 
 STEPS = 40  # between bounds, which together with the cuts then take a fifth of the time

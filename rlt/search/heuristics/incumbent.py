@@ -1,7 +1,7 @@
 """The best point so far, and what counts as close enough to it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -35,7 +35,7 @@ class Incumbent:
     gap: float
     floor: float
     best: Best = Best()
-    spacing: Spacing = Spacing()
+    spacing: Spacing = field(default_factory=Spacing)
 
     @property
     def objective(self) -> float:

@@ -80,7 +80,7 @@ class Neighbourhoods:
 
 
 def _cover(problem: Reduced, preference: NDArray) -> NDArray:
-    """(variables,) few whose fixing leaves every row linear: greedily, the one in most products times its preference."""
+    """(variables,) few whose fixing leaves every row linear: in turn the one with most products, by preference."""
     batch, fixed = problem.rows.monomials(), np.r_[True, problem.curved]
     fixed[batch[monomials.repeats(batch) > 1]] = True
     while len(batch := batch[(~fixed[batch]).sum(axis=1) > 1]):

@@ -15,7 +15,7 @@ class Spacing:
     """Every value is `start` and a whole number of steps. Without a step it can be any."""
 
     start: Number = 0
-    step: float | Number = 0
+    step: Number = 0
 
     @classmethod
     def of(cls, problem: Reduced) -> "Spacing":
@@ -41,7 +41,7 @@ class Spacing:
         return min(wanted, last + 2 * self._margin(last))
 
     def _counts_at(self, value: float) -> bool:
-        return math.isfinite(value) and self._margin(abs(value) + abs(self.start)) < self.step / 4
+        return math.isfinite(value) and self._margin(abs(value) + abs(float(self.start))) < self.step / 4
 
     def _margin(self, value: float) -> float:
         return PAST_A_STEP * float(self.step) + PAST_A_VALUE * abs(value)

@@ -22,7 +22,9 @@ def lower_bound(cube: Cube, multipliers: Multipliers) -> float:
     sizes += reach @ abs(cube.planes).sum(axis=1)
     rounding = EPSILON * (len(duals) + cube.order + len(reach) + 64)
     bound = float(np.minimum(left * cube.least, left).sum() - missed - rounding * sizes)
-    return bound if math.isfinite(bound) else -math.inf
+    if not math.isfinite(bound):
+        return -math.inf
+    return math.inf if bound > cube.c[0] + abs(cube.c[1:]).sum() + rounding * sizes else bound  # above every value
 
 
 def within(cube: Cube, multipliers: Multipliers, room: float) -> Interval:

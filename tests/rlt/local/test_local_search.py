@@ -3,6 +3,11 @@ import pytest
 import sympy as sp
 
 import rlt
+from rlt.api.program import stated_of
+from rlt.local.descent import LocalSearch
+from rlt.solvers.clock import Clock
+
+x, y = sp.symbols("x y")
 
 
 @pytest.mark.parametrize("count", [10, 150])  # one for each local solver
@@ -15,3 +20,10 @@ def test_the_nearest_point_of_a_sphere(count):
     )
     solution = rlt.solve(program, gap=10)
     assert [solution.point[x] for x in xs] == pytest.approx(target / np.linalg.norm(target), abs=1e-4)
+
+
+def test_a_point_is_found_where_the_equalities_are_dependent():
+    problem = stated_of(rlt.Program(minimize=x + y, subject_to=[sp.Eq(x**2 + y**2, 2), sp.Eq(x * y, 1)])).problem
+    box = np.full(2, -3.0), np.full(2, 3.0)
+    point = LocalSearch(problem.rows, problem.equality).improve(np.array([-2.0, -2.0]), *box, Clock())
+    assert point == pytest.approx([-1, -1], abs=1e-3)
