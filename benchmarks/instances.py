@@ -52,7 +52,7 @@ def instances(words: list[str], collection: str = "polynomial") -> list[Instance
             1 if r["sense"] == "min" else -1,
             float(r["optimum"] or "nan"),
             min((folder / "instances").glob(f"{r['name']}.*")),
-            bool(r["optimum"]) and r.get("optimum_source") != "best_known",
+            bool(r["optimum"]) and not r.get("optimum_source", "").startswith("best"),
         )
         for r in rows
     ]

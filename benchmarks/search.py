@@ -19,6 +19,7 @@ from benchmarks.peers import GAP, SOLVERS, Run
 
 LIMIT, OVERRUN = 10.0, 8.0  # seconds; a solver that has not returned by their sum is killed
 PASSES = 2e-5  # relative: known optima come from points 1e-6 outside the constraints
+LENIENT = 1e-3  # relative: what a point may gain by missing them so
 KEPT = Path(__file__).resolve().parents[1] / "build"
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"], "1")
 
@@ -46,8 +47,10 @@ def measure(solver: str, chosen: list[Instance]) -> dict[str, Run]:
 
 
 def is_wrong(instance: Instance, run: Run) -> bool:
+    """Its bound passes a known point, or its point is far better than the proved optimum."""
     claimed, _, objective, bound = run
-    return instance.gap(bound) < -PASSES or (claimed and not abs(instance.gap(objective)) <= GAP + PASSES)
+    is_short = claimed and not instance.gap(objective) >= -GAP - PASSES and not math.isnan(instance.optimum)
+    return instance.gap(bound) < -PASSES or is_short or (instance.is_proved and instance.gap(objective) > LENIENT)
 
 
 def seconds(instance: Instance, run: Run) -> float:

@@ -1,11 +1,13 @@
 """Local search: from a point of the relaxation to a feasible point nearby."""
 
+from contextlib import suppress
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rlt.local.interior import interior_point
 from rlt.local.smooth import Differentiated, Smooth
-from rlt.local.tuning import DENSE_SIZE, FARTHEST, SATISFIED, SQP_ITERATIONS
+from rlt.local.tuning import DENSE_SIZE, FARTHEST, SATISFIED, SQP_EVALUATIONS, SQP_ITERATIONS
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate.tuning import EVALUATION, FEASIBLE
 
@@ -44,16 +46,24 @@ def _sequential_quadratic(smooth: Smooth, clock: Clock) -> NDArray:
     def constraint(kind: str, rows: NDArray) -> dict:
         return {"type": kind, "fun": lambda z: smooth.values(z)[rows], "jac": lambda z: smooth.jacobian(z)[rows]}
 
-    kinds = (("eq", smooth.equalities), ("ineq", smooth.inequalities))
-    return minimize(
-        lambda z: smooth.values(z)[0],
-        np.zeros(len(smooth.free)),
-        jac=lambda z: smooth.jacobian(z)[0],
-        method="SLSQP",
-        bounds=Bounds(smooth.lower, smooth.upper),
-        constraints=[constraint(kind, rows) for kind, rows in kinds if len(rows)],
-        options={"maxiter": SQP_ITERATIONS, "ftol": 1e-11},
-    ).x
+    def note(z: NDArray) -> None:
+        last[:] = z
+        if smooth.evaluations > SQP_EVALUATIONS or clock.expired:
+            raise StopIteration
+
+    kinds, last = (("eq", smooth.equalities), ("ineq", smooth.inequalities)), np.zeros(len(smooth.free))
+    with suppress(StopIteration):  # which only later versions of SciPy catch
+        last = minimize(
+            lambda z: smooth.values(z)[0],
+            last.copy(),
+            jac=lambda z: smooth.jacobian(z)[0],
+            method="SLSQP",
+            bounds=Bounds(smooth.lower, smooth.upper),
+            constraints=[constraint(kind, rows) for kind, rows in kinds if len(rows)],
+            options={"maxiter": SQP_ITERATIONS, "ftol": 1e-11},
+            callback=note,
+        ).x
+    return last
 
 
 def _is_feasible(smooth: Smooth, z: NDArray) -> bool:

@@ -10,7 +10,7 @@ STEP_PRICE = 1e-4  # picks the shortest of equally good steps, without which the
 SATISFIED = 1e-6  # ten times what the LP solver allows itself
 
 INTERIOR_ITERATIONS = 200  # nearly every run that converges does so within these
-INTERIOR_EVALUATIONS = 1000  # a run that needs more spends them on line searches that go nowhere
+INTERIOR_EVALUATIONS, SQP_EVALUATIONS = 500, 200  # a run that needs more spends them on line searches that go nowhere
 STILL, STILL_ITERATIONS = 1e-9, 5  # it stops when the scaled objective and violation move less than this in so many
 RELAXED = 1e-8  # by which Uno widens each scaled inequality; unscaled, that can be more than a point may miss it by
 LEAST_BASE = 1e-12  # a power is taken of no less, so that its derivatives stay finite

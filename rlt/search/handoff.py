@@ -77,7 +77,7 @@ def solve_as_milp(reduced: Reduced, heuristics: Heuristics, rigorous: bool, prog
 
     def report(fact: Fact) -> None:
         nonlocal offered
-        if fact.y is not None and fact.y is not offered:
+        if fact.y is not None and (offered is None or (fact.y != offered).any()):
             incumbent.offer(recovery.values(relaxation.point(offered := fact.y)))
         progress(fact)
 

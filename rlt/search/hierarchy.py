@@ -98,9 +98,11 @@ class Hierarchy:
         relaxation.solve(clock)
         self.rounds += 1
         recovery = Polynomials.from_terms(self._expanded[0].recovery, len(relaxation.problem.names))
+        before = processor.heuristics.local.work
         for point in relaxation.points():
             if relaxation.bound < incumbent.cutoff and not clock.expired:
                 processor.heuristics.polish(recovery.values(point), self.problem.lower, self.problem.upper)
+        self._spent += processor.heuristics.local.work - before
         if incumbent.objective < math.inf:
             relaxation.sharpen(incumbent.cutoff, incumbent.objective, clock)
         self.bound = max(self.bound, min(relaxation.bound, elsewhere))

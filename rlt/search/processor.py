@@ -47,7 +47,7 @@ class Processor:
 
     @cached_property
     def outer(self) -> Outer | None:
-        return Outer.of(self.heuristics)
+        return None if is_dense(self.problem, of_binaries=True) else Outer.of(self.neighbourhoods)
 
     @cached_property
     def dense(self) -> Dense | None:
@@ -65,6 +65,7 @@ class Processor:
 
     def forget(self) -> None:
         """What earlier nodes have left behind, so that the next ones do not depend on it."""
+        self.neighbourhoods.root = None
         if self.outer is not None:
             self.outer.lp.restart()
 

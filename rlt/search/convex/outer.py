@@ -14,7 +14,7 @@ from rlt.search.branching.tree import Examined, Node, Search
 from rlt.search.branching.tuning import FRACTIONAL
 from rlt.search.convex import tuning
 from rlt.search.convex.outer_lp import OuterLp
-from rlt.search.heuristics.schedule import Heuristics
+from rlt.search.heuristics.neighbourhoods import Neighbourhoods, Relaxed
 from rlt.search.heuristics.tuning import HEURISTIC_SHARE, SHARE_WITHOUT_A_POINT
 from rlt.search.nodes.patience import Patience
 from rlt.search.nodes.tightening import within_gap
@@ -25,21 +25,21 @@ from rlt.solvers.gate.tuning import FEASIBLE
 
 
 class Outer:
-    def __init__(self, lp: OuterLp, heuristics: Heuristics) -> None:
-        self.lp, self.heuristics, self.problem = lp, heuristics, lp.problem
-        self.incumbent, self.clock = heuristics.incumbent, heuristics.clock
+    def __init__(self, lp: OuterLp, neighbourhoods: Neighbourhoods) -> None:
+        self.lp, self.neighbourhoods, self.heuristics = lp, neighbourhoods, neighbourhoods.heuristics
+        self.problem, self.incumbent, self.clock = lp.problem, self.heuristics.incumbent, self.heuristics.clock
 
     @classmethod
-    def of(cls, heuristics: Heuristics) -> "Outer | None":
+    def of(cls, neighbourhoods: Neighbourhoods) -> "Outer | None":
         """None unless the program is convex, or presses each equality and curve against its convex side."""
-        problem = heuristics.problem
+        problem = neighbourhoods.problem
         others = ((batch := problem.rows.monomials()) > 0) & ~problem.binary[batch]
         if not problem.integer.any() or not (problem.tied or (others.sum(axis=1) > 1).any()):
             return None
-        form = extended(problem.problem(problem.lower, problem.upper), problem.integer, heuristics.clock)
+        form = extended(problem.problem(problem.lower, problem.upper), problem.integer, neighbourhoods.heuristics.clock)
         if form is None or not (len(form.cones) or problem.tied):
             return None
-        outer = cls(OuterLp(problem, form), heuristics)
+        outer = cls(OuterLp(problem, form), neighbourhoods)
         if len(form.halved) or problem.tied:
             outer.lp.place(problem.lower, problem.upper)
             y = outer._converged(tuning.TO_THE_END).y
@@ -81,6 +81,9 @@ class Outer:
             start, before = lp.work, incumbent.objective
             self._dive(examined.node, fact.y, search.nodes)
             experience.heuristic_work += (lp.work - start) * (incumbent.objective == before)
+        if incumbent.objective == math.inf and experience.work > tuning.DIVING_ALONE and self.neighbourhoods.is_due(experience):
+            self.neighbourhoods.root = Relaxed(lp.with_integers(), np.zeros(len(point)), np.ones(len(point)))
+            self.neighbourhoods.search(point, experience)
         return examined
 
     def _offer(self, point: NDArray) -> None:

@@ -143,6 +143,12 @@ class OuterLp:
         self._set(Rows.stack([kept, new]))
         return True
 
+    def with_integers(self) -> Milp:
+        """Over the whole program."""
+        integrality = np.zeros(self.count, np.int32)
+        integrality[self.integers] = 1
+        return replace(self.model.within(self.ranges), integrality=integrality)
+
     def _solved(self, limit: float, clock: Clock) -> Fact:
         size = self.model.A.nnz + 5 * (len(self.model.A) + self.count)
         if size > INTERRUPTIBLE:

@@ -15,6 +15,7 @@ AT_ROOT, BELOW, IN_A_DIVE = Patience(100, 5, 0.002), Patience(10, 1, 0.2), Patie
 TO_THE_END = Patience(ROUNDS_AT_A_POINT, 5, 0)
 ONE_SIDED = 1e-4  # of its terms: by how much the root may miss the side of an equality that is not convex
 
+DIVING_ALONE = 1e6  # work without a point, after which MILPs are asked for one too
 RELIABLE = 2  # branchings on each side of a variable, before which both sides are tried (Achterberg and others, 2005)
 LOOKAHEAD = 8  # variables that are so tried at one node
 TRYING_SHARE, EARLY_TRYING = 0.5, 1e5  # of all the work, and before that: the first splits matter most

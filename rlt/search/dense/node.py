@@ -16,12 +16,13 @@ from rlt.solvers.alternating import Alternation, places
 from rlt.solvers.gate.cube import lower_bound, within
 
 
-def is_dense(problem: Reduced) -> bool:
-    """Whether its objective or a constraint has so many products that an LP would be large or weak."""
-    count = len(problem.names)
+def is_dense(problem: Reduced, of_binaries: bool = False) -> bool:
+    """Whether one row has so many products, or so many with a binary, that an LP would be large or weak."""
+    count, batch = len(problem.names), problem.rows.table.monomials
     if problem.tied or problem.rows.degrees().max() != 2 or not tuning.SMALLEST <= count <= tuning.LARGEST:
         return False
-    products = ((problem.rows.matrix != 0) @ (1 * (monomials.degrees(problem.rows.table.monomials) == 2))).max()
+    counted = (monomials.degrees(batch) == 2) & (problem.binary[batch].any(axis=1) | (not of_binaries))
+    products = ((problem.rows.matrix != 0) @ counted.astype(int)).max()
     return bool(products >= max(tuning.PRODUCTS * count, tuning.DENSITY * count**2))
 
 

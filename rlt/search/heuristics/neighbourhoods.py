@@ -43,12 +43,15 @@ class Neighbourhoods:
         self.heuristics, self.problem, self.incumbent = heuristics, heuristics.problem, heuristics.incumbent
         self.root: Relaxed | None = None
 
+    def is_due(self, experience: Experience) -> bool:
+        share, wait = (MILP_SHARE, FIRST_MILP) if self.incumbent.objective < math.inf else (MILP_WITHOUT_A_POINT, 0)
+        return experience.milp_work <= share * (experience.work - wait)
+
     def search(self, point: NDArray, experience: Experience) -> None:
         """Around a node's LP solution, if that is due. The kinds take turns."""
-        before, best, root, local = self.incumbent.objective, self.incumbent.point, self.root, self.heuristics.local
-        share, wait = (MILP_SHARE, FIRST_MILP) if before < math.inf else (MILP_WITHOUT_A_POINT, 0)
-        if experience.milp_work > share * (experience.work - wait) or not np.isfinite(point).all():
+        if not self.is_due(experience) or not np.isfinite(point).all():
             return
+        before, best, root, local = self.incumbent.objective, self.incumbent.point, self.root, self.heuristics.local
         turn, cutoff, local.work = experience.milps, self.incumbent.cutoff, 0.0
         if root is not None and turn % 2 == 0:
             milp = root.milp if turn % 8 == 0 else root.agreeing(np.round(point) if best is None else best, point)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from rlt.algebra.rounding import below
 from rlt.algebra.terms import Number
@@ -34,14 +35,18 @@ class Spacing:
 
     def reaching(self, wanted: float) -> float:
         """A bound, as low as can be, that is raised to the one that is wanted."""
-        if not self.step or not self._counts_at(abs(wanted) + float(self.step)):
+        start, step = self._floats
+        if not self._counts_at(abs(wanted) + step):
             return wanted
-        start, step = float(self.start), float(self.step)
         last = start + (math.ceil((wanted - start) / step) - 1) * step
         return min(wanted, last + 2 * self._margin(last))
 
+    @cached_property
+    def _floats(self) -> tuple[float, float]:
+        return float(self.start), float(self.step)
+
     def _counts_at(self, value: float) -> bool:
-        return math.isfinite(value) and self._margin(abs(value) + abs(float(self.start))) < self.step / 4
+        return self._margin(abs(value) + abs(self._floats[0])) < self._floats[1] / 4
 
     def _margin(self, value: float) -> float:
-        return PAST_A_STEP * float(self.step) + PAST_A_VALUE * abs(value)
+        return PAST_A_STEP * self._floats[1] + PAST_A_VALUE * abs(value)
