@@ -33,13 +33,14 @@ def report(name, program, published, published_gap, gap, time_limit):
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--time-limit", default=60.0)
-def main(folder, time_limit):
+@click.option("--gap", default=1e-3)
+def main(folder, time_limit, gap):
     from_matpower = runpy.run_path(str(EXAMPLES / "optimal_power_flow.py"))["from_matpower"]
     print("| Case | Published | SOC gap, % | Gap with cuts, % | Seconds | rlt solve | Its gap, % | Seconds |")
     print("|---" * 8 + "|")
     for row in csv.DictReader((folder / "opf_reference.csv").read_text(encoding="utf-8").splitlines()):
         program = from_matpower(folder / f"{row['case']}.m")
-        report(row["case"], program, float(row["ac_objective"]), row["soc_gap_percent"], 1e-4, time_limit)
+        report(row["case"], program, float(row["ac_objective"]), row["soc_gap_percent"], gap, time_limit)
     report("33-bus feeder", rlt.read(EXAMPLES / "feeder.py"), 139.55, "", 0.01, time_limit)
 
 

@@ -83,7 +83,8 @@ class Highs:
 
     @property
     def iterations(self) -> int:
-        return max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+        status, count = self._highs.getInfoValue("simplex_iteration_count")
+        return max(count, 0) if status == highspy.HighsStatus.kOk else 0  # after a failure it is any number
 
     def watch(self, clock: Clock, progress: Progress | None = None, fruitless: float = math.inf) -> None:
         """Let Ctrl-C stop a run: Python handles a signal only while one of these callbacks runs.

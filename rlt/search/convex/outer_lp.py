@@ -171,7 +171,8 @@ class OuterLp:
         cones, a = self.form.cones, np.where(self._is_whole, np.floor(slope), slope)
         b = a + self._is_whole
         data = np.column_stack([-a - b, np.ones(len(a)), a * b])
-        data *= (self._weights / np.maximum(abs(a + b) * self._weights / HEAVIEST, 1))[:, None]
+        largest = np.maximum(abs(a + b), abs(a * b) * (cones[:, 2] > 0))  # but for the constant
+        data *= (self._weights / np.maximum(largest * self._weights / HEAVIEST, 1))[:, None]
         kept = np.arange(len(a)) if y is None else np.flatnonzero((data * y[cones]).sum(axis=1) < -VIOLATED)
         return Rows.collect(
             np.arange(len(kept)).repeat(3), cones[kept].ravel(), data[kept].ravel(), (len(kept), self.count)

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 import sympy as sp
+from conftest import ROOT
 from random_programs import Sample
 from scip_peer import scip_optimum
 
@@ -102,3 +103,9 @@ def test_the_squares_stay_below_the_form(rank):
 
 def test_an_indefinite_form_has_no_squares():
     assert factored(np.array([[1, 1.001], [1.001, 1]]), np.zeros(2, bool)) is None
+
+
+def test_the_feeder_of_baran_and_wu(outer_nodes):
+    """Its switched-off cones ask for tangents of any steepness."""
+    solution = rlt.solve(rlt.read(ROOT / "examples" / "feeder.py"), gap=0.01)
+    assert solution.status == "optimal" and solution.bound <= 139.552 <= solution.objective + 1e-3 and outer_nodes
