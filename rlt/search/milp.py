@@ -122,6 +122,7 @@ class CheckedSearch:
             gaps = {"mip_rel_gap": self.gap, "mip_abs_gap": min(self.gap, tuning.ABSOLUTE_GAP) * min(scaling.cost, 1)}
             endless = np.isinf(self.evidence.ranges[1] - self.evidence.ranges[0])[self.columns].any()
             limits = {"fruitless": tuning.FRUITLESS_NODES, "mip_max_nodes": tuning.OPEN_NODES} if endless else {}
+            limits |= tuning.SPARING if self.milp.A.shape[0] > tuning.TALL_MILP * self.milp.A.shape[1] else {}
             for presolve in ("choose", "off"):  # presolve errs where few points are feasible
                 fact = taken(highs.solve(handed.milp, self.clock, tick, presolve=presolve, **gaps, **limits))
                 if fact.status != Status.INFEASIBLE or self.milp.A.nnz > SIMPLEX_NONZEROS:

@@ -10,6 +10,12 @@ WORTH_CYCLES = 0.1  # of the gap: cuts that close less only slow the MILP's node
 SMALL_NONZEROS, FEW_INTEGERS, TRIAL_NODES = 300, 8, 100
 FRUITLESS_NODES, OPEN_NODES = 20_000, 1_000_000  # with integers that lack bounds: without a solution, and in all
 ABSOLUTE_GAP = 1e-6  # ends a MILP whose optimum is about 0, where a relative gap cannot close
+# With so many rows for each column an LP is dear, and HiGHS's trial LPs and MILPs cost more than the nodes they save.
+TALL_MILP = 3
+SPARING: dict[str, int] = {
+    f"mip_heuristic_run_{name}": False for name in ("rens", "root_reduced_cost", "feasibility_jump")
+}
+SPARING |= {"mip_pscost_minreliable": 2}
 ROW_HOLDS = 1e-6  # by how much a solution may miss a scaled row once its integers are rounded
 
 MOST_CONE_ROUNDS = 200  # each is a whole MILP; the bound is valid wherever they stop

@@ -58,14 +58,16 @@ def maximal_cliques(groups: Iterable[set[int]], limit: float) -> list[list[int]]
 
 def _fill(adjacency: dict[int, set[int]], limit: float) -> Iterator[tuple[int, int]]:
     """The edges that elimination adds."""
+    joined: set[int] = set()
     for _, clique in _eliminated(adjacency, limit):
-        for member in clique if len(clique) < len(adjacency) else ():
+        for member in clique if len(clique) < len(adjacency) and not clique <= joined else ():
             yield from ((member, other) for other in clique - adjacency[member] if member < other)
+        joined = clique
 
 
 def _eliminated(adjacency: dict[int, set[int]], limit: float) -> Iterator[tuple[int, set[int]]]:
     """A node of least degree and its neighbours, which are then joined; and so on until a clique is left."""
-    budget = Budget(limit)
+    budget, joined = Budget(limit), set[int]()
     queue = sorted((len(others), node) for node, others in adjacency.items())
     while queue:
         degree, node = heapq.heappop(queue)
@@ -75,7 +77,9 @@ def _eliminated(adjacency: dict[int, set[int]], limit: float) -> Iterator[tuple[
         if degree == len(adjacency):
             return
         budget.spend(len(clique))
+        is_joined, joined = clique <= joined, clique
         for member in clique:
-            adjacency[member] |= clique - adjacency[member] - {member}
+            if not is_joined:
+                adjacency[member] |= clique - adjacency[member] - {member}
             adjacency[member].discard(node)
             heapq.heappush(queue, (len(adjacency[member]), member))

@@ -81,7 +81,11 @@ class Outer:
             start, before = lp.work, incumbent.objective
             self._dive(examined.node, fact.y, search.nodes)
             experience.heuristic_work += (lp.work - start) * (incumbent.objective == before)
-        if incumbent.objective == math.inf and experience.work > tuning.DIVING_ALONE and self.neighbourhoods.is_due(experience):
+        if (
+            incumbent.objective == math.inf
+            and experience.work > tuning.DIVING_ALONE
+            and self.neighbourhoods.is_due(experience)
+        ):
             self.neighbourhoods.root = Relaxed(lp.with_integers(), np.zeros(len(point)), np.ones(len(point)))
             self.neighbourhoods.search(point, experience)
         return examined
