@@ -6,10 +6,12 @@ import subprocess
 import sys
 
 import pytest
+import sympy as sp
 from click.testing import CliRunner
 from conftest import ROOT, shared
 
-from benchmarks.soundness.judging import LATE, judge
+import rlt
+from benchmarks.soundness.judging import LATE, ask, judge
 from benchmarks.soundness.mutations import judge_mutation
 from rlt.cli.main import commands
 
@@ -57,3 +59,12 @@ def test_known_faults(row, monkeypatch):
             assert answer["status"] != "optimal" or answer["objective"] == pytest.approx(optimum, rel=2e-4, abs=1e-6)
         elif answer["exact"]:
             assert answer["bound"] == pytest.approx(optimum, rel=1e-5)
+
+
+def test_a_dear_column_with_a_narrow_range_does_not_mislead_the_solver():
+    x, t, on, other = sp.symbols("x t on other")
+    rows = [sp.Eq(t, x**2), x <= (4 - 3 * on) / 4096, on >= other]
+    objective = 2**19 * t / 5 + 1024 * x / 5 + 3 * on - 4 * other
+    bounds = {x: (0, 2**-10), t: (0, None), on: (0, 1), other: (0, 1)}
+    result = ask(rlt.Program(minimize=objective, subject_to=rows, bounds=bounds, integer=[on, other]), "word", None)
+    assert result.bound == pytest.approx(-1)

@@ -35,6 +35,8 @@ EVEN, WIDENING = 1e4, 1e-5
 CANCELLING = 1e-12  # of the objective's terms: what the solver's bound may be off by where they cancel
 SLIGHT = 1e-5  # of the largest coefficient: a smaller one whose term stays below this is moved into the side
 WORD_LARGEST = 1e7  # term, side or column of the scaled MILP: its rounding stays far below the solvers' tolerance
+WORD_TOLERANCE, FINEST = 1e-6, 1e-9  # HiGHS's own on a MILP's rows and columns, and the least that it copes with
+DEAR = 10  # times the bound: a continuous column that costs more turns that tolerance into an error
 WORD_NARROWEST = 1e-4  # bounds of a column, which those tolerances would blur
 
 # What is tried in turn to make a Gram matrix definite, as a share of its largest term in the box.

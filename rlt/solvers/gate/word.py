@@ -10,7 +10,18 @@ from rlt.algebra.intervals import Interval, finite_reach, least_terms
 from rlt.algebra.ragged import owners, row_maxima
 from rlt.model.milp import Milp
 from rlt.solvers.claim import Claim
-from rlt.solvers.gate.tuning import CANCELLING, EVEN, SLIGHT, WIDENING, WORD_LARGEST, WORD_NARROWEST, WORD_SPREAD
+from rlt.solvers.gate.tuning import (
+    CANCELLING,
+    DEAR,
+    EVEN,
+    FINEST,
+    SLIGHT,
+    WIDENING,
+    WORD_LARGEST,
+    WORD_NARROWEST,
+    WORD_SPREAD,
+    WORD_TOLERANCE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +36,11 @@ class Handed:
         """Less the rounding of its objective, where that shows."""
         terms = abs(self.milp.offset) + float(abs(self.milp.c) @ (self.reach if claim.y is None else abs(claim.y)))
         return replace(claim, bound=claim.bound - CANCELLING * terms) if terms > 1e3 * abs(claim.bound) else claim
+
+    def tolerance_for(self, bound: float, unit: float) -> float | None:
+        """For a second run, where a continuous column is so dear that the usual tolerance on it would move the bound."""
+        dearest, size = abs(self.milp.c)[self.milp.integrality == 0].max(initial=0), max(abs(bound), unit)
+        return max(WORD_TOLERANCE * size / dearest, FINEST) if dearest > DEAR * size else None
 
 
 def in_range(milp: Milp, ranges: Interval, distant: bool) -> Handed | None:

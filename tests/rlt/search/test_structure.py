@@ -122,3 +122,10 @@ def test_a_constraint_bounds_free_variables():
     program = rlt.Program(maximize=x * y**2, subject_to=[x**2 - x * y + y**2 - 3 * x <= 1], integer=[x, y])
     best = max(a * b * b for a, b in product(range(-9, 10), repeat=2) if a * a - a * b + b * b - 3 * a <= 1)
     assert rlt.solve(program).bound == pytest.approx(best, rel=1e-4)
+
+
+def test_a_program_that_is_convex_once_its_cubic_row_is_seen_to_hold():
+    z = sp.Symbol("z")
+    objective, bounds = x**2 + x * y + y**2 + z**2 - 3 * x, dict.fromkeys((x, y, z), (-4, 4))
+    solution = rlt.solve(rlt.Program(minimize=objective, subject_to=[x * y * z <= 100], bounds=bounds))
+    assert solution.status == "optimal" and solution.objective == pytest.approx(-3)
