@@ -38,7 +38,7 @@ class Handed:
         return replace(claim, bound=claim.bound - CANCELLING * terms) if terms > 1e3 * abs(claim.bound) else claim
 
     def tolerance_for(self, bound: float, unit: float) -> float | None:
-        """For a second run, where a continuous column is so dear that the usual tolerance on it would move the bound."""
+        """For a second run, where a continuous column is so dear that the usual one on it would move the bound."""
         dearest, size = abs(self.milp.c)[self.milp.integrality == 0].max(initial=0), max(abs(bound), unit)
         return max(WORD_TOLERANCE * size / dearest, FINEST) if dearest > DEAR * size else None
 
