@@ -11,6 +11,7 @@ RUNS = [
     "root_bounds",
     "time_to_bound dense",
     "time_to_bound instances",
+    "search --set wide --solvers rlt SCIP --plot docs/profile.png",
     "search",
     "search --set algebraic --solvers rlt SCIP -- algebraic",
     "structure",

@@ -19,7 +19,7 @@ from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.moments.blocks import Block, choose_blocks
 from rlt.relaxation.moments.lifting import Factors, Moments, pruned
 from rlt.relaxation.moments.measure import Measure
-from rlt.relaxation.moments.tuning import CLAIMED, MOST_REFINED, NEGLIGIBLE, OVERSHOT
+from rlt.relaxation.moments.tuning import CLAIMED, MOST_REFINED, NEGLIGIBLE, OVERSHOT, SMALLEST_SCALE
 from rlt.relaxation.tuning import MOST_SHIFTED_DIVISORS
 from rlt.solvers import conic
 from rlt.solvers.clock import Clock
@@ -181,5 +181,5 @@ def _coordinates(box: Interval, binary: NDArray, near: NDArray | None) -> Coordi
     reach = np.maximum(upper - origin, origin - lower)
     likely = np.maximum(abs((nearest if near is None else near) - origin), 1)
     size = np.minimum(reach, np.where(np.isfinite(reach) & (near is None), np.sqrt(likely * reach), likely))
-    scale = np.where(binary | (size == 0), 1.0, 2.0 ** np.round(np.log2(size + (size == 0))))
+    scale = np.where(binary | (size == 0), 1.0, 2.0 ** np.round(np.log2(np.maximum(size, SMALLEST_SCALE))))
     return Coordinates(np.where(binary, 0.0, np.round(16 * origin / scale) * scale / 16), scale)

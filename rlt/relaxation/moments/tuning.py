@@ -19,3 +19,4 @@ CONVEX_TOLERANCE = 1e-10  # tighter than the solver's default, since a gap near 
 
 # For `tighten`, in about microseconds. A MILP's integers soon overtake a bound that knows little of them.
 MOST_WORK, MOST_WORK_IN_MILP = 2e7, 3e5
+SMALLEST_SCALE = 1e-18  # of a variable that propagation pins to 0: in smaller units its stated bounds would overflow

@@ -132,3 +132,10 @@ def test_power_flow_with_30_buses(shared_data):
     read = run_path(str(ROOT / "examples" / "optimal_power_flow.py"))["from_matpower"]
     solution = rlt.solve(read(shared_data / "grids" / "matpower" / "pglib_opf_case30_ieee.m"), 1e-3)
     assert solution.status == "optimal" and solution.objective == pytest.approx(8208.5, rel=1e-4)
+
+
+def test_variables_that_an_equality_pins_to_a_corner():
+    a, b = sp.symbols("a b")
+    row, bounds = sp.Eq(7 * a - 2 * a * b / 5, -400_840_000_000), {a: (-(2 * 10**8), -199_999_995), b: (-5000, -4993)}
+    program = rlt.Program(maximize=9 * a**2 - a * b + 9 * a, subject_to=[row], bounds=bounds)
+    assert rlt.relax(program).tighten().solve().bound == pytest.approx(3.6e17, rel=1e-5)
