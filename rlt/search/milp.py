@@ -128,7 +128,7 @@ class CheckedSearch:
                 if fact.status != Status.INFEASIBLE or self.milp.A.nnz > SIMPLEX_NONZEROS:
                     break
             if (finer := handed.tolerance_for(fact.bound * scaling.cost, scaling.cost)) and not self.clock.expired:
-                again = highs.solve(handed.milp, self.clock, mip_feasibility_tolerance=finer, **gaps, **limits)
+                again = highs.solve(handed.milp, self.clock, None, mip_feasibility_tolerance=finer, **gaps, **limits)
                 fact = min(fact, taken(again), key=lambda found: found.bound)
         else:
             from rlt.solvers.pulp import adapter as pulp_adapter
