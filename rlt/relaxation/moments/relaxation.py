@@ -19,7 +19,7 @@ from rlt.relaxation.coordinates import Coordinates
 from rlt.relaxation.moments.blocks import Block, choose_blocks
 from rlt.relaxation.moments.lifting import Factors, Moments, pruned
 from rlt.relaxation.moments.measure import Measure
-from rlt.relaxation.moments.tuning import CLAIMED, MOST_REFINED, NEGLIGIBLE, OVERSHOT, SMALLEST_SCALE
+from rlt.relaxation.moments.tuning import AIMED, CLAIMED, MOST_REFINED, NEGLIGIBLE, OVERSHOT, SMALLEST_SCALE
 from rlt.relaxation.tuning import MOST_SHIFTED_DIVISORS
 from rlt.solvers import conic
 from rlt.solvers.clock import Clock
@@ -96,7 +96,7 @@ class MomentRelaxation:
         is_close = wanted - CLAIMED / scale <= self.value <= known + OVERSHOT * (known - wanted + CLAIMED / scale)
         if is_close and sum(order**3 for order in lifted.cones.semidefinite) <= MOST_REFINED:
             target = lifted.c.copy()
-            target[0] -= scale * (wanted + known) / 2
+            target[0] -= scale * (wanted + AIMED * (known - wanted))
             for multipliers in refined(target, lifted.rows, lifted.cones, self.multipliers):
                 self._prove(multipliers)
                 if self.bound >= wanted or clock.expired:

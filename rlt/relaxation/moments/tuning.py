@@ -8,6 +8,7 @@ MOST_PAIRS = 2_000_000  # of monomials that are looked up, to split blocks that 
 
 MOST_REFINED = 3e6  # the cubes of the blocks' orders, summed: the entries of a Gauss-Newton step's Jacobian
 CLAIMED = 1e-6  # of the objective's largest coefficient: a solver's value may be off by this much
+AIMED = 0.8  # of the way from the wanted bound to a known point: the proof loses some, and there the sum is singular
 OVERSHOT = 3  # times the gap that is asked for: a value further above a known point is not refined
 FLAT = 1e-4  # a variance below this, in a variable of size 1, is the solver's tolerance
 MARGIN = 3  # cliques around those that are widened, through which a change of the minimiser dies away

@@ -129,3 +129,9 @@ def test_a_program_that_is_convex_once_its_cubic_row_is_seen_to_hold():
     objective, bounds = x**2 + x * y + y**2 + z**2 - 3 * x, dict.fromkeys((x, y, z), (-4, 4))
     solution = rlt.solve(rlt.Program(minimize=objective, subject_to=[x * y * z <= 100], bounds=bounds))
     assert solution.status == "optimal" and solution.objective == pytest.approx(-3)
+
+
+def test_a_long_chain_whose_optimum_is_near_zero():
+    """There the gap is an absolute 1e-6, of which the proof's rounding takes more than half."""
+    solution = rlt.solve(classics.rosenbrock(200, 1.0, 981628).program(False), time_limit=60)
+    assert solution.status == "optimal" and abs(solution.objective) < 0.01
