@@ -79,7 +79,7 @@ class Processor:
             return None
         if self.outer is not None and node.warm is None:
             examined = self.outer.examine(node, search)
-            if examined is None or examined.point is not None or examined.narrowed:
+            if examined.point is not None or examined.narrowed:
                 return examined
             if (node := replace(examined.node, branch=None)).bound >= self.cutoff or self.clock.expired:
                 return examined
@@ -88,9 +88,9 @@ class Processor:
             if examined.point is not None or examined.node.bound >= self.cutoff or self.clock.expired:
                 return examined
             node = replace(examined.node, branch=None, warm=None)
-        examined = self._bounded(node)
+        bounded = self._bounded(node)
         search.experience.work += 200 + self.bounder.take_work()
-        return examined
+        return bounded
 
     def last_look(self, node: Node) -> None:
         self.heuristics.within(node.lower, node.upper)
@@ -145,10 +145,11 @@ class Processor:
         for passes in range(tuning.PASSES + 1):
             node = replace(node, bound=max(node.bound, fact.bound))
             if node.bound < incumbent.cutoff and fact.y is not None:
-                self.heuristics.search(lp.point(fact.y), node.depth, search.experience)
+                point = lp.point(fact.y)
+                self.heuristics.search(point, node.depth, search.experience)
                 if node.depth == 0 and self.problem.integer.any():
                     self.neighbourhoods.root = Relaxed(lp.with_integers(), lp.origin, lp.scale)
-                self.neighbourhoods.search(lp.point(fact.y), search.experience)
+                self.neighbourhoods.search(point, search.experience)
             if node.bound >= incumbent.cutoff or self.clock.expired or fact.y is None or node.bound == -math.inf:
                 # Splitting the other variables cannot bound what falls along linear ones.
                 endless = (self.problem.nonlinear & np.isinf(node.upper - node.lower)).any()

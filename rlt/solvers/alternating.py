@@ -5,7 +5,6 @@ nearly onto the rows, by gradient steps on their multipliers. Nothing is factore
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +14,7 @@ from scipy.sparse import csr_array
 from rlt.algebra.ragged import owners
 from rlt.solvers import tuning
 from rlt.solvers.clock import Clock
-
-
-@lru_cache(8)
-def places(order: int) -> NDArray:
-    """(order, order) where each entry of a symmetric matrix stands in its triangle."""
-    place = np.zeros((order, order), np.intp)
-    place[np.tril_indices(order)] = np.arange(order * (order + 1) // 2)
-    return np.maximum(place, place.T)
+from rlt.solvers.conic import places
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import math
 import signal
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -48,6 +48,14 @@ class Cones:
         """(rows,) √2 off the diagonal of a block, with which the product of two triangles is that of their matrices."""
         parts = [np.tile(np.sqrt(triangles(np.ones((1, k, k))))[0], len(rows)) for k, rows in self.blocks()]
         return np.concatenate([np.ones(self.zero + self.non_negative + sum(self.second_order)), *parts])
+
+
+@lru_cache(8)
+def places(order: int) -> NDArray:
+    """(order, order) where each entry of a symmetric matrix stands in its triangle."""
+    place = np.zeros((order, order), np.intp)
+    place[np.tril_indices(order)] = np.arange(order * (order + 1) // 2)
+    return np.maximum(place, place.T)
 
 
 def matrices(weights: NDArray, order: int) -> NDArray:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import block_diag, csc_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
-from rlt.solvers.conic import Cones, matrices, triangles
+from rlt.solvers.conic import Cones, matrices, places, triangles
 from rlt.solvers.tuning import IDLE_REFINEMENTS, LEAST_DAMPING, REFINEMENTS
 
 
@@ -54,8 +54,7 @@ def refined(target: NDArray, rows: csr_array, cones: Cones, multipliers: NDArray
 def _slopes(factors: NDArray) -> csr_array:
     """Of the blocks' triangles, by the entries of their factors."""
     count, order = factors.shape[:2]
-    place = np.zeros((order, order), int)
-    place[np.tril_indices(order)] = np.arange(size := order * (order + 1) // 2)
+    size = order * (order + 1) // 2
     block, i, j, k = np.indices((count, order, order, order), np.int32).reshape(4, -1)
-    at = block * size + np.maximum(place, place.T)[i, j], (block * order + i) * order + k
+    at = block * size + places(order)[i, j], (block * order + i) * order + k
     return csr_array((2 * factors[block, j, k], at), (count * size, factors.size))

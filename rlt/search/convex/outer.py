@@ -47,20 +47,20 @@ class Outer:
                 return None
         return outer
 
-    def examine(self, node: Node, search: Search) -> Examined | None:
+    def examine(self, node: Node, search: Search) -> Examined:
         """Without a point to split at, and not narrowed, where this way can do no more for the node."""
         examined = self._examined(node, search)
         search.experience.work += 100 + self.lp.work
         self.lp.work = 0.0
         return examined
 
-    def _examined(self, node: Node, search: Search) -> Examined | None:
+    def _examined(self, node: Node, search: Search) -> Examined:
         lp, incumbent = self.lp, self.incumbent
         if incumbent.objective < math.inf and incumbent.objective != lp.level:
             lp.cap(incumbent.objective)
         elif node.bound >= lp.level and not self._is_capped_above(node.bound):
             return Examined(node)
-        fact = self._bounded(node.lower, node.upper, node)
+        fact = self._bounded(node)
         search.learn(node, fact.bound)
         node = replace(node, bound=max(node.bound, fact.bound))
         if node.bound >= min(incumbent.cutoff, lp.level) or fact.y is None or fact.bound == -math.inf:
@@ -120,9 +120,9 @@ class Outer:
                 return
         self._offer(y[1 : count + 1])
 
-    def _bounded(self, lower: NDArray, upper: NDArray, node: Node) -> Fact:
+    def _bounded(self, node: Node) -> Fact:
         lp = self.lp
-        if not lp.place(lower, upper):
+        if not lp.place(node.lower, node.upper):
             return Fact(Status.INFEASIBLE, lp.level)
         fact = self._converged(tuning.BELOW if node.depth else tuning.AT_ROOT)
         if (
@@ -131,7 +131,7 @@ class Outer:
             and lp.level == math.inf
             and self._is_capped_above(lp.c @ fact.y)
         ):
-            return self._bounded(lower, upper, node)
+            return self._bounded(node)
         return fact
 
     def _is_capped_above(self, value: float) -> bool:

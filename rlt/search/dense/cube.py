@@ -8,7 +8,8 @@ from rlt.algebra import monomials
 from rlt.algebra.intervals import Interval, meet, whole
 from rlt.algebra.rounding import ROUNDING
 from rlt.search.presolve.reduced import Reduced
-from rlt.solvers.alternating import Cube, places
+from rlt.solvers.alternating import Cube
+from rlt.solvers.conic import places
 
 
 class Centred:

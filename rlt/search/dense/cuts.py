@@ -13,7 +13,8 @@ from scipy.sparse import csr_array, vstack
 from rlt.algebra.ragged import entries
 from rlt.search.dense import tuning
 from rlt.search.dense.cube import Centred
-from rlt.solvers.alternating import Cube, places
+from rlt.solvers.alternating import Cube
+from rlt.solvers.conic import places
 
 NONE = np.zeros((0, 3), np.int32)
 

@@ -12,7 +12,8 @@ from rlt.search.dense import cuts, tuning
 from rlt.search.dense.cube import Centred
 from rlt.search.heuristics.schedule import Heuristics
 from rlt.search.presolve.reduced import Reduced
-from rlt.solvers.alternating import Alternation, places
+from rlt.solvers.alternating import Alternation
+from rlt.solvers.conic import places
 from rlt.solvers.gate.cube import lower_bound, within
 
 
