@@ -38,6 +38,11 @@ def widen(batch: NDArray, width: int) -> NDArray:
     return wider
 
 
+def pairs(batch: NDArray) -> NDArray:
+    """(monomials, 2) the factors of monomials of degree 2 at most."""
+    return widen(batch, 2)[:, -2:]
+
+
 def trim(batch: NDArray) -> NDArray:
     """Without the padding that every row has."""
     start = 0

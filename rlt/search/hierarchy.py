@@ -4,6 +4,7 @@ So whichever of the two settles a program, the other about doubles its time at m
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +18,8 @@ from rlt.search.presolve.reduced import Reduced
 from rlt.search.processor import Processor
 from rlt.search.tuning import CHANCE, FIRST_PLAN, LAGGING_SHARE, LEADING_SHARE, PLAN_PER_TERM, WORTH_WIDENING
 
+Aside = Callable[[MomentRelaxation], Callable[[], MomentRelaxation | None]]  # starts a solve, and gives what awaits it
+
 
 class Hierarchy:
     """`bound` holds for the whole program."""
@@ -25,6 +28,7 @@ class Hierarchy:
         self.processor, self.problem, self.bound = processor, processor.problem, -math.inf
         self.rounds, self._order, self._spent = 0, 0, 0.0
         self._waiting: MomentRelaxation | None = None
+        self._awaited: Callable[[], MomentRelaxation | None] | None = None
         self._expected, self._gaps = 0.0, [(0.0, math.inf)]  # of the next one; and the search's gap, by its work
         self._share = 1.0  # of the search's work
         self._box = self.problem.lower, self.problem.upper
@@ -39,8 +43,8 @@ class Hierarchy:
         expanded = without_sums(self.problem)
         return expanded, np.isin(self.problem.names, expanded.names)
 
-    def attend(self, alone: bool) -> None:
-        """Between nodes. Unless the search is `alone`, some open nodes are with its workers."""
+    def attend(self, aside: Aside | None = None) -> None:
+        """Between nodes. If there is an `aside`, some open nodes are with workers, and one of them does the solving."""
         search, incumbent = self.processor.search, self.processor.incumbent
         if search.experience.work > 1.2 * self._gaps[-1][0]:
             self._gaps.append((search.experience.work, incumbent.objective - search.bound))
@@ -49,17 +53,23 @@ class Hierarchy:
             return
         self._last_resort &= not is_lost
         is_needless = self.processor.is_semidefinite and not is_lost
-        if 0 < self._remaining() < CHANCE * self._expected:
+        if self._awaited is not None:
+            solved, self._awaited = self._awaited(), None
+            if solved is not None:
+                self._take(solved)
+        elif 0 < self._remaining() < CHANCE * self._expected:
             self._pause_at(2 * search.experience.work)
-        elif is_needless or (relaxation := self._waiting or self._next(alone)) is None:
+        elif is_needless or (relaxation := self._waiting or self._next(aside is None)) is None:
             self._pause_at(math.inf)
         elif (due := (self._spent + relaxation.work) / self._share) > search.experience.work and not is_lost:
             self._expected = relaxation.work
             self._pause_at(due)
-        else:
-            before = self.bound
-            self._solve(relaxation)
-            self._plan_next(relaxation, before)
+        elif aside is None or is_lost:
+            relaxation.solve(self.processor.clock)
+            self._take(relaxation)
+        else:  # taken up after a set amount of work, not when it is ready, so that a run can be repeated
+            self._awaited = aside(relaxation)
+            self._pause_at(search.experience.work + relaxation.work)
 
     def _remaining(self) -> float:
         """The work that the search needs yet, if its gap goes on shrinking as in the last half of what it has done."""
@@ -92,10 +102,10 @@ class Hierarchy:
             self._share = min(self._share, 1) * LAGGING_SHARE if self.bound < search.bound else 1
         self._pause_at(math.inf if self.problem.integer.any() else 2 * self._spent / self._share)
 
-    def _solve(self, relaxation: MomentRelaxation) -> None:
+    def _take(self, relaxation: MomentRelaxation) -> None:
+        """Its points and its bound, once it is solved."""
         processor, incumbent, clock = self.processor, self.processor.incumbent, self.processor.clock
         elsewhere = min(processor.search.leftover.closed, incumbent.objective)  # outside the box
-        relaxation.solve(clock)
         self.rounds += 1
         recovery = Polynomials.from_terms(self._expanded[0].recovery, len(relaxation.problem.names))
         before = processor.heuristics.local.work
@@ -105,7 +115,8 @@ class Hierarchy:
         self._spent += processor.heuristics.local.work - before
         if incumbent.objective < math.inf:
             relaxation.sharpen(incumbent.cutoff, incumbent.objective, clock)
-        self.bound = max(self.bound, min(relaxation.bound, elsewhere))
+        earlier, self.bound = self.bound, max(self.bound, min(relaxation.bound, elsewhere))
+        self._plan_next(relaxation, earlier)
 
     def _open_box(self, alone: bool) -> Interval | None:
         """It holds every point that is better than the incumbent, and is not in a closed node."""

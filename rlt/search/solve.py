@@ -17,7 +17,7 @@ from rlt.search.branching.tree import Node
 from rlt.search.handoff import exact_form, solve_as_milp
 from rlt.search.heuristics.incumbent import Incumbent, gap_floor
 from rlt.search.heuristics.spacing import Spacing
-from rlt.search.hierarchy import Hierarchy
+from rlt.search.hierarchy import Aside, Hierarchy
 from rlt.search.nodes.ellipsoid import closest_point
 from rlt.search.nodes.enumeration import best_assignment, enumeration_cost
 from rlt.search.nodes.tuning import ROOT_ENUMERATION
@@ -99,9 +99,9 @@ class _Run:
         search, settings = self.search, self.settings
         alone = settings.workers == 1 and settings.executor is None
 
-        def go_on(bound: float, alone: bool = False) -> bool:
+        def go_on(bound: float, aside: Aside | None = None) -> bool:
             self._report(bound)
-            self.hierarchy.attend(alone)
+            self.hierarchy.attend(aside)
             bound = max(bound, self.hierarchy.bound)
             if bound == -math.inf and search.nodes.bit_count() == 1 and self._is_unbounded():
                 return False
@@ -116,11 +116,11 @@ class _Run:
         with executors.processes(settings.workers) if executor is None else nullcontext(lambda: executor) as pool:
             coordinator = None if alone else Coordinator(self.processor, pool, settings.workers)
             self.processor.haste = math.inf if alone else HASTE
-            search.explore(lambda: is_short() and go_on(search.bound, True))
+            search.explore(lambda: is_short() and go_on(search.bound))
             if search.leftover.stuck == -math.inf and not self.clock.expired:
-                self.hierarchy.attend(True)
+                self.hierarchy.attend()
             if coordinator is not None and not search.is_over and not is_short():
-                coordinator.run(go_on)
+                coordinator.run(lambda bound: go_on(bound, coordinator.aside))
 
     def finish(self) -> Verdict:
         incumbent, problem = self.incumbent, self.problem

@@ -1,6 +1,7 @@
 """What a relaxation knows of our own variables before any cut: their ranges, and lines along their functions."""
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -69,5 +70,6 @@ def _under_square(index: int, box: Interval) -> Iterator[tuple[int, str, Terms]]
     """(w - a)² ≥ 0 at 0 and inside the range. Products of its bounds give those at its ends."""
     low, high = box[0][index], box[1][index]
     inside = np.linspace(low, high, TANGENTS)[1:-1].tolist() if math.isfinite(high - low) else []
+    inside = [at for at in inside if at == 0 or sys.float_info.min < at * at < math.inf]
     for number, at in enumerate(sorted({0.0, *inside} if low < 0 < high else {*inside}), 1):
         yield index, f"tangent {number}", terms.power(terms.add([{(index,): 1, (): -exactly(at)}]), 2)

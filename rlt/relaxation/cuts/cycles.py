@@ -17,7 +17,7 @@ from rlt.relaxation.cuts.tuning import CYCLE_MISSED, CYCLE_STARTS, EDGE_LENGTH
 class Cycles:
     def __init__(self, table: MonomialTable, boxed: NDArray) -> None:
         """Among the variables in [0, 1], marked in `boxed` of shape (variables + 1,)."""
-        pairs = monomials.widen(table.monomials, 2)[:, -2:]
+        pairs = monomials.pairs(table.monomials)
         is_edge = (monomials.degrees(table.monomials) == 2) & (pairs[:, 0] != pairs[:, 1]) & boxed[pairs].all(axis=1)
         self.entry, self.ends, self.count, self.size = np.flatnonzero(is_edge), pairs[is_edge], len(boxed), len(table)
         self._edges = csr_array((self.entry, tuple(self.ends.T)), (self.count,) * 2)

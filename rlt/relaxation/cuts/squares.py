@@ -46,7 +46,7 @@ def _blocks(table: MonomialTable, binary: NDArray) -> Iterator[list[int]]:
     roots = np.flatnonzero(squared & (degree > 0) & (2 * degree <= degree[-1]))
     is_root = np.zeros(len(table), bool)
     is_root[roots] = True
-    pairs = monomials.widen(table.monomials[degree == 2], 2)[:, -2:]
+    pairs = monomials.pairs(table.monomials[degree == 2])
     pairs = pairs[is_root[pairs].all(axis=1) & (pairs[:, 0] != pairs[:, 1])]
     wanted = pairs.tolist()
     if len(roots) ** 2 <= MOST_ROOTS * LARGEST_BLOCK and (degree[roots] > 1).any():

@@ -52,7 +52,7 @@ def convex_forms(rows: Polynomials, *, whole: bool = False) -> Iterator[tuple[ND
     """
     batch = rows.table.monomials
     terms = np.flatnonzero(monomials.degrees(batch)[rows.matrix.indices] == 2)
-    pairs, coefficients = monomials.widen(batch[rows.matrix.indices[terms]], 2)[:, -2:], rows.matrix.data[terms]
+    pairs, coefficients = monomials.pairs(batch[rows.matrix.indices[terms]]), rows.matrix.data[terms]
     if not (pairs[:, 0] == pairs[:, 1]).any():
         return
     keys, node = np.unique(owners(rows.matrix.indptr)[terms, None] * len(batch) + pairs, return_inverse=True)

@@ -20,7 +20,7 @@ def triangle_rows(table: MonomialTable, boxed: NDArray, cubic: NDArray | None = 
 
     Triples that are themselves among the `cubic` monomials are left out: their bound products imply these rows.
     """
-    pairs = monomials.widen(table.monomials[monomials.degrees(table.monomials) == 2], 2)[:, -2:]
+    pairs = monomials.pairs(table.monomials[monomials.degrees(table.monomials) == 2])
     pairs = pairs[(pairs[:, 0] != pairs[:, 1]) & boxed[pairs].all(axis=1)]
     later = np.searchsorted(pairs[:, 0], pairs[:, 0], side="right") - np.arange(len(pairs)) - 1
     later[np.cumsum(later) > 4 * MOST_TRIANGLES] = 0

@@ -56,7 +56,7 @@ def solve_convex(problem: Problem, allowance: NDArray, clock: Clock) -> tuple[fl
 def _form(rows: Polynomials, row: int) -> csr_array:
     """The symmetric Q of a row's quadratic terms, xᵀQx."""
     span, count = slice(*rows.matrix.indptr[row : row + 2]), rows.table.variables
-    pairs = monomials.widen(rows.table.monomials[rows.matrix.indices[span]], 2)[:, -2:]
+    pairs = monomials.pairs(rows.table.monomials[rows.matrix.indices[span]])
     half = csr_array((rows.matrix.data[span][pairs[:, 0] > 0] / 2, tuple(pairs[pairs[:, 0] > 0].T - 1)), (count, count))
     return csr_array(half + half.T)
 

@@ -26,7 +26,7 @@ def automatic(problem: Problem, support: Support, order: int, limit: float, cont
     parts = ["support" if depth == order else f"support, with constraints in products of at most {depth} factors"]
     # Without constraints, no other product up to the degree helps: Dalkiran and Sherali's theorem on J-sets.
     if not exact and (len(problem.exact) > 1 or order > problem.degree):
-        scope = _widest(problem, scope, support, order, limit)
+        scope = _whole(problem, scope, order, limit) or _widest(problem, scope, support, order, limit)
     widest = max(scope.dense_degree, scope.clique_degree)
     # A constraint times a factor of every binary pins each point down: that is what makes order n exact.
     depth = max(depth, widest + bool(widest == count and problem.binary[1:].all()))
@@ -57,6 +57,22 @@ def _depth(problem: Problem, scope: Scope, order: int, limit: float) -> int:
     return order
 
 
+def _whole(problem: Problem, scope: Scope, order: int, limit: float) -> Scope | None:
+    """Where all products of the program's degree fit, the lower degrees need not be tried."""
+    if not 2 < order <= problem.degree:
+        return None
+    try:
+        return _dense(problem, scope, order, min(BUDGET, limit))
+    except TooLarge:
+        return None
+
+
+def _dense(problem: Problem, scope: Scope, degree: int, limit: float) -> Scope:
+    check_dense(problem, degree, limit)
+    select(problem, wider := replace(scope, dense_degree=degree), degree, limit)
+    return wider
+
+
 def _widest(problem: Problem, scope: Scope, support: Support, order: int, limit: float) -> Scope:
     for degree in range(2, min(order, len(problem.variables) if problem.binary[1:].all() else order) + 1):
         allowed = min(BUDGET if degree <= max(2, problem.degree) else BUDGET_ON_REQUEST, limit)
@@ -70,12 +86,11 @@ def _widest(problem: Problem, scope: Scope, support: Support, order: int, limit:
 
 def _widened(problem: Problem, scope: Scope, support: Support, degree: int, limit: float) -> Scope:
     try:
-        check_dense(problem, degree, limit)
-        select(problem, wider := replace(scope, dense_degree=degree), degree, limit)
+        return _dense(problem, scope, degree, limit)
     except TooLarge:
         cliques = scope.cliques or clique_graph(problem, support, limit, minimal=False)
         select(problem, wider := replace(scope, clique_degree=degree, cliques=cliques), degree, limit)
-    return wider
+        return wider
 
 
 def _without_idle_bounds(problem: Problem, selection: Selection, order: int, limit: float) -> Selection:

@@ -1,7 +1,8 @@
 """Chordal extensions of the graph of variables that share a monomial or a constraint."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -19,14 +20,13 @@ def clique_graph(problem: Problem, support: Support, limit: float, *, minimal: b
     groups = vstack([support.groups(), constraints], format="csr")
     neighbours = Graph(groups).neighbours
     adjacency = {v: set(row) - {v} for v, row in enumerate(neighbours.tolil().rows) if v}
-    added = np.array(list(_minimal_fill(adjacency, limit) if minimal else _fill(adjacency, limit)), int).ravel()
-    fill = csr_array(
-        (np.ones(len(added), bool), added, np.arange(0, len(added) + 1, 2)), (len(added) // 2, groups.shape[1])
-    )
+    added = list(_minimal_fill(adjacency, limit) if minimal else _fill(adjacency, limit))
+    members, starts = np.fromiter(chain.from_iterable(added), int), np.cumsum([0, *map(len, added)])
+    fill = csr_array((np.ones(len(members), bool), members, starts), (len(added), groups.shape[1]))
     return Graph(vstack([groups, fill], format="csr"))
 
 
-def _minimal_fill(adjacency: dict[int, set[int]], limit: float) -> Iterable[tuple[int, int]]:
+def _minimal_fill(adjacency: dict[int, set[int]], limit: float) -> Iterable[Collection[int]]:
     import networkx as nx
 
     for nodes in nx.biconnected_components(nx.from_dict_of_lists(adjacency)):
@@ -56,12 +56,12 @@ def maximal_cliques(groups: Iterable[set[int]], limit: float) -> list[list[int]]
     return list(map(sorted, cliques))
 
 
-def _fill(adjacency: dict[int, set[int]], limit: float) -> Iterator[tuple[int, int]]:
-    """The edges that elimination adds."""
+def _fill(adjacency: dict[int, set[int]], limit: float) -> Iterator[set[int]]:
+    """The sets of nodes that elimination joins."""
     joined: set[int] = set()
     for _, clique in _eliminated(adjacency, limit):
-        for member in clique if len(clique) < len(adjacency) and not clique <= joined else ():
-            yield from ((member, other) for other in clique - adjacency[member] if member < other)
+        if len(clique) < len(adjacency) and not clique <= joined:
+            yield clique
         joined = clique
 
 
@@ -80,6 +80,7 @@ def _eliminated(adjacency: dict[int, set[int]], limit: float) -> Iterator[tuple[
         is_joined, joined = clique <= joined, clique
         for member in clique:
             if not is_joined:
-                adjacency[member] |= clique - adjacency[member] - {member}
+                adjacency[member] |= clique
+                adjacency[member].discard(member)
             adjacency[member].discard(node)
             heapq.heappush(queue, (len(adjacency[member]), member))

@@ -61,7 +61,7 @@ class Centred:
 
     def _shift(self, problem: Reduced) -> csr_array:
         """Each monomial, in the triangle of zzᵀ."""
-        i, j = monomials.widen(problem.rows.table.monomials, 2)[:, -2:].T
+        i, j = monomials.pairs(problem.rows.table.monomials).T
         place, parts = places(len(self.free)), ((self.centre, 0 * self.number), (self.half, self.number))
         data = np.array([first[i] * second[j] for first, _ in parts for second, _ in parts]).T.ravel()
         columns = np.array([place[first[i], second[j]] for _, first in parts for _, second in parts]).T.ravel()

@@ -42,7 +42,7 @@ def _completions(unit: Problem) -> NDArray:
     if not len(linear):
         return np.zeros((0, 2), np.int32)
     divisors = Support(unit.rows.table).divisors.monomials
-    pairs = monomials.widen(divisors[monomials.degrees(divisors) == 2], 2)[:, -2:]
+    pairs = monomials.pairs(divisors[monomials.degrees(divisors) == 2])
     graph = csr_array((np.ones(len(pairs)), tuple(pairs.T)), (len(unit.variables) + 1,) * 2)
     members = unit.rows[linear].incidence().astype(float)
     present = (members @ ((graph + graph.T) > 0)).tocoo()

@@ -22,7 +22,7 @@ def closest_point(problem: Reduced, clock: Clock) -> tuple[float, NDArray | None
     count, rows = len(problem.names), problem.rows
     if not problem.integer.all() or len(rows) > 1 or not 0 < count <= LARGEST_LATTICE or rows.degrees()[0] != 2:
         return None
-    pairs, half = monomials.widen(rows.table.monomials[rows.matrix.indices], 2)[:, -2:], np.zeros((count + 1,) * 2)
+    pairs, half = monomials.pairs(rows.table.monomials[rows.matrix.indices]), np.zeros((count + 1,) * 2)
     half[tuple(pairs.T)] = rows.matrix.data / 2
     whole = half + half.T
     form = whole[1:, 1:]

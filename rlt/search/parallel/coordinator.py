@@ -16,8 +16,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
+from rlt.relaxation.moments.relaxation import MomentRelaxation
 from rlt.search.branching.experience import Experience
 from rlt.search.branching.tree import Frontier, Leftover, Node
 from rlt.search.heuristics.incumbent import Best
@@ -70,6 +71,12 @@ def work(task: Task) -> Answer | None:
     return Answer(nodes, search.nodes, processor.incumbent.best, learnt, search.leftover)
 
 
+def solved(relaxation: MomentRelaxation, seconds: float) -> MomentRelaxation:
+    with threadpool_limits(1), np.errstate(all="ignore"):
+        relaxation.solve(Clock(time.monotonic() + seconds))
+    return relaxation
+
+
 class Coordinator:
     def __init__(self, processor: Processor, executor: Callable[[], Executor], workers: int) -> None:
         """`executor` is called for each task, so that it can replace a pool that has broken."""
@@ -77,7 +84,7 @@ class Coordinator:
         self.executor, self.slots = executor, QUEUED * workers
         self.search = uuid.uuid4().hex
         self.running: deque[tuple[Task, Future]] = deque()
-        self.sent, self._early = 0, list[Future]()
+        self.sent, self._is_prepared, self._asides = 0, False, list[Future]()
 
     @cached_property
     def program(self) -> bytes:
@@ -91,8 +98,21 @@ class Coordinator:
         """Let the workers start, and lay the program out, before there are nodes for them."""
         processor = self.processor
         task = Task(self.search, [], processor.incumbent.objective, processor.search.experience, processor.clock.left)
-        if not self._early:
-            self._early = [self._submit(task, with_program=True) for _ in range(self.slots // QUEUED)]
+        for _ in range(0 if self._is_prepared else self.slots // QUEUED):
+            self._submit(task, with_program=True)
+        self._is_prepared = True
+
+    def aside(self, relaxation: MomentRelaxation) -> Callable[[], MomentRelaxation | None]:
+        """Have a worker solve it. The function returned waits for that, and gives None if the search must stop."""
+        clock = self.processor.clock
+        self._asides.append(future := self._started(solved, relaxation, clock.left))
+
+        def awaited() -> MomentRelaxation | None:
+            if not self._ends(future):
+                return None
+            return solved(relaxation, clock.left) if future.cancelled() or future.exception() else future.result()
+
+        return awaited
 
     def run(self, go_on: Callable[[float], bool]) -> None:
         """`go_on` is given the bound. The nodes of unfinished tasks go back to the frontier."""
@@ -109,6 +129,8 @@ class Coordinator:
                 search.leftover.absorb(answer.leftover)
                 search.nodes += answer.processed
         finally:
+            for future in self._asides:
+                future.cancel()
             for task, future in self.running:
                 future.cancel()
                 self.frontier.extend(task.nodes)
@@ -125,8 +147,11 @@ class Coordinator:
             self.running.append((task, self._submit(task, with_program=self.sent <= self.slots)))
 
     def _submit(self, task: Task, with_program: bool) -> Future:
+        return self._started(work, replace(task, program=self.program) if with_program else task)
+
+    def _started(self, function: Callable, *arguments: object) -> Future:
         try:
-            return self.executor().submit(work, replace(task, program=self.program) if with_program else task)
+            return self.executor().submit(function, *arguments)
         except RuntimeError as error:  # a broken or closed executor
             failed: Future = Future()
             failed.set_exception(error)
@@ -136,10 +161,8 @@ class Coordinator:
         """The oldest task's answer; None if the search must stop first."""
         (task, future), clock = self.running[0], self.processor.clock
         for _ in range(RETRIES + 2):
-            while not future.done():
-                if clock.interrupted or time.monotonic() > clock.deadline + GRACE_SECONDS:
-                    return None
-                _wait(future)
+            if not self._ends(future):
+                return None
             if not future.cancelled() and future.exception() is None and (answer := future.result()) is not None:
                 return answer
             future = self._submit(replace(task, seconds=clock.left), with_program=True)
@@ -147,8 +170,11 @@ class Coordinator:
         future.cancel()
         return work(replace(task, seconds=clock.left, program=self.program))
 
-
-def _wait(future: Future) -> None:
-    finished = threading.Event()
-    future.add_done_callback(lambda _: finished.set())
-    finished.wait(POLL_SECONDS)
+    def _ends(self, future: Future) -> bool:
+        """Wait for it. False if the search must stop first."""
+        clock, finished = self.processor.clock, threading.Event()
+        future.add_done_callback(lambda _: finished.set())
+        while not finished.wait(POLL_SECONDS):
+            if clock.interrupted or time.monotonic() > clock.deadline + GRACE_SECONDS:
+                return False
+        return True

@@ -163,3 +163,9 @@ def test_published_optima(shared_data, name):
     solution = rlt.solve(rlt.read(shared_data / "algebraic" / "instances" / f"{name}.nl"))
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(rows["optimum"][rows["name"] == name][0], rel=1e-4, abs=1e-6)
+
+
+def test_the_root_of_a_variable_that_is_pinned_to_zero():
+    u, v = sp.symbols("u v")
+    program = rlt.Program(minimize=v - sp.sqrt(-u / 2), bounds={u: (0, 3), v: (1, 2)})
+    assert rlt.relax(program).tighten().solve().bound == pytest.approx(1)

@@ -14,6 +14,7 @@ from distributed import Client, LocalCluster
 from random_programs import packing
 
 import rlt
+from rlt.relaxation.moments.relaxation import MomentRelaxation
 from rlt.search.parallel import executors
 
 OPTIMUM = 0.5  # the squared distance of five points in a unit square
@@ -119,3 +120,16 @@ def test_the_search_runs_outside_the_main_thread():
     thread.start()
     thread.join()
     assert solutions[0].objective == pytest.approx(8 - 4 * 3**0.5, rel=1e-4)
+
+
+def test_a_worker_solves_moment_relaxations(monkeypatch):
+    threads, solve = [], MomentRelaxation.solve
+
+    def recorded(relaxation, clock):
+        threads.append(threading.current_thread())
+        solve(relaxation, clock)
+
+    monkeypatch.setattr(MomentRelaxation, "solve", recorded)
+    with ThreadPoolExecutor(2) as executor:
+        solved(executor=executor)
+    assert set(threads) - {threading.main_thread()}
