@@ -1,4 +1,4 @@
-"""Check the public files of every format against their known answers, and time reading and writing.
+"""Check the public files of every format against their known answers, and time writing.
 
 python benchmarks/formats.py answers [--seconds S] [--folder FOLDER]
 python benchmarks/formats.py speed
@@ -17,7 +17,6 @@ import numpy as np
 from scipy import sparse
 
 import rlt
-from rlt.formats.read import read_statement
 from rlt.formats.write import write_milp
 from rlt.model.milp import Milp
 
@@ -79,7 +78,7 @@ def answers(folder: Path, seconds: float) -> int:
 
 def speed() -> int:
     """Rows of ten non-zeros, with coefficients drawn from a thousand values. Times are of the processor."""
-    print(f"{'non-zeros':>10} {'format':>6} {'MB':>6} {'write s':>8} {'read s':>8}")
+    print(f"{'non-zeros':>10} {'format':>6} {'MB':>6} {'write s':>8}")
     for rows in (20_000, 200_000):
         rng, columns = np.random.default_rng(0), rows // 10
         places = (np.repeat(np.arange(rows), 10), rng.integers(0, columns, 10 * rows))
@@ -91,10 +90,8 @@ def speed() -> int:
             with tempfile.TemporaryDirectory() as folder:
                 path, start = Path(folder, f"model.{suffix}"), time.process_time()
                 write_milp(path, milp, *names, "speed")
-                written = time.process_time()
-                read_statement(path)
-                size, reading = path.stat().st_size / 1e6, time.process_time() - written
-            print(f"{A.nnz:10,} {suffix:>6} {size:6.1f} {written - start:8.2f} {reading:8.2f}", flush=True)
+                size, writing = path.stat().st_size / 1e6, time.process_time() - start
+            print(f"{A.nnz:10,} {suffix:>6} {size:6.1f} {writing:8.2f}", flush=True)
     return 0
 
 

@@ -1,11 +1,16 @@
-"""Irrational constants, as fractions that know how far they may be from the truth."""
+"""Irrational constants and very long sums, as fractions that know how far they may be from the truth."""
 
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Context, Decimal
 from fractions import Fraction
-from math import isqrt
-from typing import Any
+from itertools import accumulate
+from math import isqrt, lcm
+from typing import Any, TypeVar
 
 DIGITS = 40  # kept of an irrational constant such as π
+LONGEST_SUM = 14_000  # binary digits of a denominator: no certificate holds more, and each addition takes their square
+
+Key = TypeVar("Key")
 
 
 class Approximate(Fraction):
@@ -73,3 +78,22 @@ def real_power(value: int | Fraction, exponent: Fraction) -> int | Fraction:
     return (
         Approximate(result, abs(result) * error) if error else result.numerator if result.denominator == 1 else result
     )
+
+
+def is_long(denominators: Iterable[int]) -> bool:
+    """Whether a sum over all of them would be too long to keep exactly."""
+    return any(common.bit_length() > LONGEST_SUM for common in accumulate(denominators, lcm))
+
+
+def rounded_sum(parts: Collection[tuple[Mapping[Key, int], int]]) -> dict[Key, Approximate]:
+    """Of each key's numerators over their denominators, to DIGITS digits of the smallest."""
+    least = min(
+        (top.bit_length() - under.bit_length() for part, under in parts for top in part.values() if top), default=0
+    )
+    shift, totals = max(4 * DIGITS - least, 0), dict[Key, int]()
+    for part, under in parts:
+        for key, top in part.items():
+            if top:
+                totals[key] = totals.get(key, 0) + (top << shift) // under
+    radius = Fraction(len(parts) + 1, 1 << shift)
+    return {key: Approximate(Fraction(total or 1, 1 << shift), radius) for key, total in totals.items()}

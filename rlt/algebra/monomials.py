@@ -23,7 +23,16 @@ def from_tuples(monomials: Sequence[Monomial]) -> NDArray:
 
 
 def to_tuples(batch: NDArray) -> list[Monomial]:
-    return [tuple(variable - 1 for variable in row if variable) for row in batch.tolist()]
+    padding = (batch.shape[1] - degrees(batch)).tolist()
+    return [row[skipped:] for row, skipped in zip(zip(*(batch.T - 1).tolist(), strict=True), padding, strict=True)]
+
+
+def from_factors(owner: NDArray, variables: NDArray, count: int) -> NDArray:
+    """Of so many monomials, from each factor's monomial, in ascending order, and its variable."""
+    lengths = np.bincount(owner, minlength=count)
+    batch = np.zeros((count, int(lengths.max(initial=1))), np.int32)
+    batch[np.arange(batch.shape[1]) >= batch.shape[1] - lengths[:, None]] = variables
+    return np.sort(batch, axis=1) if batch.shape[1] > 1 else batch
 
 
 def degrees(batch: NDArray) -> NDArray:

@@ -1,6 +1,6 @@
 """Polynomials as a person writes them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby, islice
 from typing import SupportsFloat
 
@@ -35,8 +35,8 @@ def polynomial_text(terms: Mapping[Monomial, SupportsFloat], names: Sequence[str
     return sum_text(((terms[monomial], monomial_text(monomial, names)) for monomial in order), len(order))
 
 
-def listing(items: Sequence[str], most: int = 5) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+def listing(items: Sequence[str], most: int = 5, spell: Callable[[str], str] = str) -> str:
+    return ", ".join(map(spell, items[:most])) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,31 +1,19 @@
 """A polynomial program, as users hold it."""
 
-import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from rlt.algebra.text import counted
-from rlt.api.stated import Stated
-from rlt.errors import RLTError
+from rlt.api.stated import Stated, Tabled
+from rlt.errors import RLTError, escaped
 from rlt.io.display import Printable
+from rlt.io.memory import without_collections
 from rlt.model.listing import program_lines
 from rlt.model.statement import Sense, Statement
-
-
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """Reading makes many small objects and no cycles, and each collection would walk all of a large model again."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
+from rlt.model.table import Table
 
 
 class Program(Printable):
@@ -38,7 +26,7 @@ class Program(Printable):
     side. `integer` and `binary` are iterables of symbols.
     """
 
-    @_without_collections()
+    @without_collections()
     def __init__(
         self,
         *,
@@ -64,21 +52,21 @@ class Program(Printable):
             str(name or ""),
         )
         if (statement := self._given.sketch()) is not None:
-            vars(self)["_stated"] = Stated.of(statement, vars(self).pop("_given").symbols)
+            vars(self)["_stated"] = Stated(statement, vars(self).pop("_given").symbols)
 
     @cached_property
-    @_without_collections()
+    @without_collections()
     def _stated(self) -> Stated:
         """Arrays become exact terms here, when the program is first used."""
-        return Stated.of(self._given.statement(), self._given.symbols)
+        return Stated(self._given.statement(), self._given.symbols)
 
     @property
     def name(self) -> str:
-        return self._stated.statement.name
+        return self._stated.name
 
     @property
     def sense(self) -> Sense:
-        return self._stated.statement.sense
+        return self._stated.sense
 
     @property
     def degree(self) -> int:
@@ -87,7 +75,7 @@ class Program(Printable):
     @property
     def notes(self) -> tuple[str, ...]:
         """Where the input was read in a way that its author should know of."""
-        return self._stated.statement.notes
+        return self._stated.notes
 
     @cached_property
     def variables(self) -> tuple[Any, ...]:
@@ -105,17 +93,18 @@ class Program(Printable):
     def __repr__(self) -> str:
         integers = int(self._stated.problem.integer.sum())
         variables = counted(len(self._stated.keys), "variable") + (f" ({integers:,} integer)" if integers else "")
-        constraints = counted(len(self._stated.statement.stated), "constraint")
-        return f"<Program{f' {self.name}' if self.name else ''}: {variables}, {constraints}, degree {self.degree}>"
+        constraints = counted(self._stated.constraints, "constraint")
+        name = f" {escaped(self.name)}" if self.name else ""
+        return f"<Program{name}: {variables}, {constraints}, degree {self.degree}>"
 
     def __str__(self) -> str:
-        return "\n".join([repr(self)[1:-1], *program_lines(self._stated.statement)])
+        return escaped("\n".join([repr(self)[1:-1], *program_lines(self._stated.statement)]))
 
 
-def program_of(statement: Statement) -> Program:
-    """A program from a reader's statement, without SymPy."""
+def program_of(read: Statement | Table) -> Program:
+    """A program from a reader, without SymPy."""
     program = Program.__new__(Program)
-    vars(program)["_stated"] = Stated.of(statement, [variable.name for variable in statement.given])
+    vars(program)["_stated"] = Tabled(read) if isinstance(read, Table) else Stated(read, [v.name for v in read.given])
     return program
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from rlt.api.program import Program, program_of
 from rlt.api.python_model import read_python
 from rlt.formats.pyomo.reader import read_pyomo
-from rlt.formats.read import read_statement
+from rlt.formats.read import read_file
 from rlt.io.files import path_of
 
 _PYTHON = re.compile(r"(.*\.py)(?::([^:/\\]*))?", re.IGNORECASE | re.DOTALL)
@@ -22,7 +22,7 @@ def read(path: str | os.PathLike) -> Program:
     """
     if python := _PYTHON.fullmatch(str(path_of(path))):
         return read_python(Path(python[1]), python[2] or "program")
-    return program_of(read_statement(path))
+    return program_of(read_file(path))
 
 
 def from_pyomo(model: Any) -> Program:

@@ -17,7 +17,7 @@ from rlt.algebra.text import counted
 from rlt.api.answers import Result
 from rlt.api.program import Program, stated_of
 from rlt.api.running import run
-from rlt.errors import RLTError
+from rlt.errors import RLTError, escaped
 from rlt.io.display import Printable, labelled
 from rlt.io.files import writable
 from rlt.model.milp import Milp
@@ -102,7 +102,7 @@ class Relaxation(Printable):
     def explain(self, lines: int = 40) -> str:
         """Each lifted variable and each row with its factors, up to `lines` of each kind."""
         explanation = Explanation(self._lifting, self._cut_names, int(non_negative("lines", lines)))
-        return "\n".join(explanation.lines()).rstrip()
+        return escaped("\n".join(explanation.lines()).rstrip())
 
     def tighten(self, time_limit: float | None = None) -> "Relaxation":
         """A new relaxation with cuts: those of the moment relaxation, and triangles, squares, tangents and cones."""

@@ -51,7 +51,7 @@ def solve(
     path = None if certificate is None else writable(certificate)
     if path is not None and (settings.workers > 1 or executor is not None):
         raise RLTError("a search that writes a certificate runs in one process. Drop the workers, or the certificate.")
-    statement, problem = stated.statement, stated.problem
+    problem = stated.problem
     latest = Verdict(Status.TIME_LIMIT, -math.inf)
 
     def work(clock: Clock, relay: Callable[..., None] | None) -> Solution:
@@ -63,10 +63,10 @@ def solve(
                 relay(problem.sign * verdict.bound, objective, verdict.nodes)
 
         if path is None:
-            return _solution(stated, search(statement, problem, settings, clock, report))
+            return _solution(stated, search(stated.statement, problem, settings, clock, report))
         from rlt.certificate.prove.of_search import certified
 
-        return _solution(stated, *certified(stated.typed, statement, settings, path, clock, report))
+        return _solution(stated, *certified(stated.typed, stated.statement, settings, path, clock, report))
 
     def so_far(clock: Clock) -> Solution:
         bound = min(max(latest.bound, least_objective(problem)), latest.objective)
@@ -82,7 +82,7 @@ def _solution(stated: Stated, verdict: Verdict, certificate: str = "") -> Soluti
     sign, found = stated.problem.sign, verdict.point is not None
     return Solution(
         status=verdict.status,
-        sense=stated.statement.sense,
+        sense=stated.sense,
         objective=sign * verdict.objective + 0.0 if found else None,
         bound=float(sign * verdict.bound + 0.0),
         gap=(verdict.objective - verdict.bound) / max(abs(verdict.objective), gap_floor(stated.problem))

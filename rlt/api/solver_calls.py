@@ -8,8 +8,8 @@ from rlt.errors import RLTError
 from rlt.version import VERSION
 
 _NAMES = {
-    **dict.fromkeys(["gap", "mipgap", "mip_gap", "rel_gap"], "gap"),
-    **dict.fromkeys(["time_limit", "timelimit", "timelim"], "time_limit"),
+    **dict.fromkeys(["gap", "mipgap", "mip_gap", "rel_gap", "mip_rel_gap", "ratiogap"], "gap"),
+    **dict.fromkeys(["time_limit", "timelimit", "timelim", "seconds"], "time_limit"),
     **dict.fromkeys(["workers", "threads"], "workers"),
 }
 

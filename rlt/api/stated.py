@@ -1,7 +1,6 @@
 """A program as the engine holds it, and its points as users give and take them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -16,33 +15,44 @@ from rlt.model.problem import Problem, problem_of
 from rlt.model.statement import Statement
 from rlt.model.structure import squares
 from rlt.model.structure.envelopes import enveloped
+from rlt.model.table import Table
 
 
-@dataclass(frozen=True, eq=False)
 class Stated:
-    """Its even powers of sums are multiplied out, but for those that are `kept`."""
+    """Its even powers of sums are multiplied out, but for those that are `kept`: by default, those smaller so."""
 
-    typed: Statement  # with all of them kept
-    kept: frozenset[int]
-    statement: Statement
-    problem: Problem
-    keys: list[Any]  # of the user's own variables: their symbols, or their names in a program from a file
+    def __init__(self, typed: Statement, keys: list[Any], kept: frozenset[int] | None = None) -> None:
+        """`keys` are of the user's own variables: their symbols, or their names in a program from a file."""
+        self._typed, self.keys = typed, keys
+        self.kept = squares.kept_squares(typed, stronger=False) if kept is None else kept
+        self.name, self.sense, self.notes, self.constraints = typed.name, typed.sense, typed.notes, len(typed.stated)
+        self.checked()
 
-    @classmethod
-    def of(cls, typed: Statement, keys: list[Any], kept: frozenset[int] | None = None) -> "Stated":
-        """By default, those are kept that are smaller so."""
-        kept = squares.kept_squares(typed, stronger=False) if kept is None else kept
-        statement = squares.multiplied_out(typed, kept)
-        return cls(typed, kept, statement, problem_of(statement), keys)
+    def checked(self) -> Problem:
+        """A number that is out of range is an error here."""
+        return self.problem
+
+    @property
+    def typed(self) -> Statement:
+        """With all of them kept."""
+        return self._typed
+
+    @cached_property
+    def statement(self) -> Statement:
+        return squares.multiplied_out(self.typed, self.kept)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return problem_of(self.statement)
 
     @cached_property
     def expanded(self) -> "Stated":
-        return Stated.of(self.typed, self.keys, frozenset()) if self.kept else self
+        return Stated(self.typed, self.keys, frozenset()) if self.kept else self
 
     @cached_property
     def searched(self) -> "Stated":
         kept = squares.kept_squares(self.typed, stronger=True)
-        return self if kept == self.kept else Stated.of(self.typed, self.keys, kept)
+        return self if kept == self.kept else Stated(self.typed, self.keys, kept)
 
     @cached_property
     def enveloped(self) -> Problem:
@@ -94,3 +104,42 @@ class Stated:
             raise RLTError(f"the point has no finite number for {names[int(np.isfinite(given).argmin())]}.")
         values[[numbers[key] for key in names]] = given
         return self.problem.completed(values)
+
+
+class Tabled(Stated):
+    """From a file's arrays. It has no squares or functions, so only exact arithmetic calls for its statement."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self.keys, self.kept = table, table.columns.names, frozenset()
+        self.name, self.sense, self.notes, self.constraints = (
+            table.name,
+            table.sense,
+            table.notes,
+            len(table.rows.names),
+        )
+        if not table.is_moderate:
+            self.checked()
+
+    @property
+    def typed(self) -> Statement:
+        return self._table.statement
+
+    @cached_property
+    def searched(self) -> Stated:
+        return self
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self._table.problem
+
+    @cached_property
+    def enveloped(self) -> Problem:
+        return self.problem
+
+    @cached_property
+    def relaxed(self) -> Problem:
+        return self.problem
+
+    @cached_property
+    def degree(self) -> int:
+        return self.problem.degree

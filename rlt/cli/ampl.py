@@ -9,7 +9,7 @@ import click
 
 import rlt
 from rlt.api.solver_calls import solve_options, summary
-from rlt.errors import RLTError
+from rlt.errors import RLTError, escaped
 from rlt.formats.common.source import load
 from rlt.formats.nl.reader import read_nl_with_header
 from rlt.formats.nl.sol_writer import sol_text
@@ -39,10 +39,10 @@ def _solve(arguments: list[str]) -> int:
         raise RLTError(f"no model is named. {_USAGE}")
     options = _options(os.environ.get("rlt_options", "")) | _options(" ".join(arguments[1:]))  # noqa: SIM112
     model = Path(arguments[0] if arguments[0].lower().endswith(".nl") else arguments[0] + ".nl")
-    statement, header = read_nl_with_header(load(model))
-    result = rlt.solve(program_of(statement), **options)
-    values = [] if result.point is None else [float(result.point[variable.name]) for variable in statement.given]
-    message = "\n".join([summary(result), *statement.notes])
+    read, header = read_nl_with_header(load(model))
+    result = rlt.solve(program_of(read), **options)
+    values = None if result.point is None else list(result.point.values())
+    message = "\n".join(map(escaped, [summary(result), *read.notes]))
     write_text(model.with_suffix(".sol"), sol_text(header, message, result.status, values))
     click.echo(message)
     return INTERRUPTED if result.status == "interrupted" else 0

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 import rlt
+from rlt.errors import escaped
 from rlt.io.terminal import INTERRUPTED, print_json
 
 if TYPE_CHECKING:
@@ -69,9 +70,11 @@ class Stopwatch:
 
 
 def read_model(model: str) -> "Program":
-    program = rlt.read(model)
+    from rlt.api.program import stated_of
+
+    stated_of(program := rlt.read(model)).checked()
     for note in program.notes:
-        click.echo(f"note: {note}", err=True)
+        click.echo(f"note: {escaped(note)}", err=True)
     return program
 
 

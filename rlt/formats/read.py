@@ -10,9 +10,11 @@ from rlt.formats.mps.reader import read_mps
 from rlt.formats.nl.reader import read_nl
 from rlt.formats.qplib.reader import read_qplib
 from rlt.io.files import path_of
+from rlt.io.memory import without_collections
 from rlt.model.statement import Statement
+from rlt.model.table import Table
 
-_READERS: dict[str, Callable[[Source], Statement]] = {
+_READERS: dict[str, Callable[[Source], Table | Statement]] = {
     ".pip": read_pip,
     ".lp": read_lp,
     ".mps": read_mps,
@@ -24,6 +26,12 @@ _READERS: dict[str, Callable[[Source], Statement]] = {
 
 def read_statement(path: str | os.PathLike) -> Statement:
     """What a file says, in exact numbers."""
+    found = read_file(path)
+    return found.statement if isinstance(found, Table) else found
+
+
+@without_collections()
+def read_file(path: str | os.PathLike) -> Table | Statement:
     file = path_of(path)
     if os.path.isdir(file):
         raise RLTError(f"{file}: this is a folder. Name a model file.")

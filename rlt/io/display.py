@@ -5,6 +5,8 @@ from html import escape
 from itertools import islice
 from typing import Any
 
+from rlt.errors import escaped
+
 MOST_LINES = 20  # shown of one list; the rest are counted
 
 
@@ -26,4 +28,4 @@ def abridged(lines: Iterable[str], count: int, most: int = MOST_LINES) -> Iterat
 
 def labelled(sections: Iterable[tuple[str, Sequence[str]]]) -> list[str]:
     """Lines in two columns, with each label beside the first line of its section."""
-    return [f"{'' if k else label:<11} {line}" for label, lines in sections for k, line in enumerate(lines)]
+    return [f"{'' if k else label:<11} {escaped(line)}" for label, lines in sections for k, line in enumerate(lines)]

@@ -6,6 +6,7 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedReader
 from pathlib import Path
 
 from rlt.errors import RLTError
@@ -33,11 +34,18 @@ def writable(path: str | os.PathLike) -> Path:
     return file
 
 
-def read_bytes(path: Path) -> bytes:
+@contextmanager
+def opened(path: Path) -> Iterator[BufferedReader]:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except OSError as error:
         raise RLTError(f"{path}: cannot read it: {error.strerror}.") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    with opened(path) as file:
+        return file.read()
 
 
 def decode(data: bytes, path: Path) -> str:
@@ -48,7 +56,8 @@ def decode(data: bytes, path: Path) -> str:
         raise RLTError(f"{path}: its text is damaged or cut short. Save it again as UTF-8.") from None
     if "\0" in text:
         raise RLTError(f"{path}: this is not a text file.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _encoding(data: bytes) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -49,7 +49,7 @@ class Cones:
 @dataclass(frozen=True, eq=False)
 class Problem:
     variables: list[Variable]  # with their exact bounds
-    exact: list[Terms]  # the rows, unrounded
+    exact: Sequence[Terms]  # the rows, unrounded
     equality: NDArray  # (rows,) bool
     row_names: list[str]
     sign: int = 1  # -1 where the user maximises, so that row 0 is minus the objective

@@ -27,3 +27,5 @@ MOST_EXPANSION = 2e7  # products of terms in one row's powers: several seconds
 LOST, HARMLESS_TERMS = 1e-3, 1e4
 NEAR_DOMAIN, DOMAIN_STEPS = 1e-6, 8  # how far, and how often, a point is moved into the domains of its roots
 TANGENTS = 5  # of each function, in a relaxation without cuts
+
+MODERATE = 1e100  # no quotient of two numbers within this and its inverse leaves the range of floating point

@@ -1,54 +1,43 @@
-"""The variables of an LP, PIP or MPS file, which are declared piecemeal and are non-negative unless it says so."""
+"""The variables of a file, which are non-negative unless it says otherwise."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from rlt.formats.common.numerals import Side, binary_part, sides
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra.numerals import Numerals
+from rlt.algebra.text import listing
 from rlt.formats.common.source import quoted
-from rlt.model.statement import Variable
-
-MAX_LISTED = 5  # names in one note
+from rlt.model.table import Sides
 
 
-@dataclass(slots=True)
-class Column:
-    index: int
-    lower: Side | None = None  # None until the file gives one
-    upper: Side | None = None
-    integer: bool = False
-    binary: bool = False
+class Columns:
+    def __init__(self, names: list[str]) -> None:
+        count, self.names = len(names), names
+        self.sides = Numerals.full(count, 0), Numerals.full(count, np.inf)
+        self.given = np.zeros((2, count), bool)  # whether the file gives the lower bound, and the upper
+        self.integer, self.binary = np.zeros(count, bool), np.zeros(count, bool)
 
-    def bound(self, lower: Side | None, upper: Side | None) -> None:
-        """Set the sides that are given."""
-        sides(0 if lower is None else lower, 0 if upper is None else upper)
-        self.lower = self.lower if lower is None else lower
-        self.upper = self.upper if upper is None else upper
+    def bound(self, upper: int, columns: NDArray, values: Numerals) -> None:
+        """Of two bounds on one side of a column, the later counts."""
+        self.sides[upper][columns], self.given[upper, columns] = values, True
 
     @property
-    def only_negative_upper(self) -> bool:
+    def only_negative_upper(self) -> NDArray:
         """Solvers disagree on whether such a variable keeps its default lower bound of 0."""
-        return self.lower is None and self.upper is not None and self.upper < 0
+        return ~self.given[0] & (self.sides[1].values < 0)
+
+    def note(self, chosen: NDArray, remark: str) -> list[str]:
+        return note_on([self.names[column] for column in np.flatnonzero(chosen).tolist()], remark)
+
+    def finished(self) -> tuple[Sides, NDArray]:
+        """The bounds, and which are integers. A binary keeps the part of its bounds that is within [0, 1]."""
+        lower, upper = self.sides
+        low, high = np.flatnonzero(self.binary & (lower.values < 0)), np.flatnonzero(self.binary & (upper.values > 1))
+        lower[low], upper[high] = Numerals.full(len(low), 0), Numerals.full(len(high), 1)
+        return Sides(self.names, lower, upper), self.integer | self.binary
 
 
-class Columns(dict[str, Column]):
-    """Columns by name. Looking up a new name declares it."""
-
-    def __missing__(self, name: str) -> Column:
-        column = self[name] = Column(len(self))
-        return column
-
-    def variables(self) -> list[Variable]:
-        return [_variable(name, column) for name, column in self.items()]
-
-
-def _variable(name: str, column: Column) -> Variable:
-    lower = 0 if column.lower is None else column.lower
-    upper = math.inf if column.upper is None else column.upper
-    box = sides(lower, upper)
-    return Variable(name, *(binary_part(*box) if column.binary else box), integer=column.integer or column.binary)
-
-
-def note_on(names: list[str], remark: str) -> list[str]:
+def note_on(names: Sequence[str], remark: str) -> list[str]:
     """One note that lists the names to which a remark applies, or no note."""
-    more = f" and {len(names) - MAX_LISTED:,} more" if len(names) > MAX_LISTED else ""
-    return [f"{', '.join(map(quoted, names[:MAX_LISTED]))}{more}: {remark}."] if names else []
+    return [f"{listing(names, spell=quoted)}: {remark}."] if names else []

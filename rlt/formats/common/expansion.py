@@ -1,15 +1,17 @@
 """Multiplying out expression trees, with a limit on the work for a whole model."""
 
+from collections import defaultdict
 from fractions import Fraction
 from math import comb
 
 from rlt.algebra import terms as algebra
-from rlt.algebra.approximate import Undefined
-from rlt.algebra.terms import MAX_DEGREE, MAX_TERM_PRODUCTS, Terms, TooLarge
+from rlt.algebra.approximate import Approximate, Undefined, is_long, rounded_sum
+from rlt.algebra.terms import MAX_DEGREE, MAX_TERM_PRODUCTS, Monomial, Terms, TooLarge
 from rlt.formats.common.source import Malformed, not_polynomial
 from rlt.model.structure.atoms import Atoms
 
 WORK_PER_NODE = 20  # operations on terms that each node of a tree earns, so that time stays linear in a model's size
+MANY_PARTS = 100  # of a sum: fewer quotients of doubles do not make a long one
 MAX_COEFFICIENT_BITS = 20_000  # ample for a product of 100 doubles; repeated squaring of a constant has no other limit
 
 
@@ -28,6 +30,9 @@ class Expansion:
 
     def add(self, *parts: Terms) -> Terms:
         """Into the longest part, so that a long chain of additions takes linear time."""
+        if len(parts) > MANY_PARTS and _is_long_sum(parts):
+            self._spend(sum(map(len, parts)))
+            return dict(rounded_sum(list(map(algebra.whole, parts))))
         total = max(parts, key=len, default={})
         for part in parts:
             if part is not total:
@@ -44,6 +49,11 @@ class Expansion:
         return self.add(left, self.negate(right))
 
     def multiply(self, left: Terms, right: Terms) -> Terms:
+        if len(left) > 2 and left == right:
+            return self.power(left, {(): 2})
+        return self._product(left, right)
+
+    def _product(self, left: Terms, right: Terms) -> Terms:
         left, right = self.atoms.factors(left, right)
         self._spend(len(left) * len(right))
         if _bits(left) + _bits(right) > MAX_COEFFICIENT_BITS:
@@ -82,7 +92,7 @@ class Expansion:
         self._check(_power_work(base, exponent))
         result: Terms = {(): 1}
         for step in range(exponent):
-            result = self.multiply(result, base) if step else base
+            result = self._product(result, base) if step else base
         return result
 
     def _spend(self, work: int) -> None:
@@ -102,6 +112,17 @@ def _power_work(base: Terms, exponent: int) -> int:
     count, degree = len(algebra.variables(base)), algebra.degree(base)
     sizes = (min(comb(len(base) + k - 1, k), comb(count + degree * k, degree * k)) for k in range(1, exponent))
     return len(base) * sum(sizes)
+
+
+def _is_long_sum(parts: tuple[Terms, ...]) -> bool:
+    """As where each part is divided by a measurement of its own. Only the coefficients of one monomial meet."""
+    denominators: dict[Monomial, set[int]] = defaultdict(set)
+    for part in parts:
+        for monomial, value in part.items():
+            if type(value) is Approximate:
+                return False
+            denominators[monomial].add(value.denominator)
+    return any(is_long(met) for met in denominators.values() if len(met) > MANY_PARTS)
 
 
 def _bits(terms: Terms) -> int:

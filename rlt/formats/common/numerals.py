@@ -14,6 +14,8 @@ Interval = tuple[Number | None, Number | None]  # as a statement holds it, with 
 
 MAX_DIGITS = 1100  # enough to spell any double exactly
 MAX_EXPONENT = 400  # past the range of floating point; 1e999999999 would take hours to form exactly
+ORDINARY, ORDINARY_LENGTH = (1e-300, 1e19), 90  # a decimal that Python reads within these is within every limit here
+UNREACHABLE = "nothing is at least +infinity or at most -infinity (1e20 counts as infinity). Check the sign"
 INFINITIES = frozenset({"inf", "infinity"})
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 
@@ -53,7 +55,7 @@ def whole_number(text: str) -> int:
 
 def sides(lower: Side, upper: Side) -> Interval:
     if (isinstance(lower, float) and lower > 0) or (isinstance(upper, float) and upper < 0):
-        raise Malformed("nothing is at least +infinity or at most -infinity (1e20 counts as infinity). Check the sign")
+        raise Malformed(UNREACHABLE)
     return None if isinstance(lower, float) else lower, None if isinstance(upper, float) else upper
 
 

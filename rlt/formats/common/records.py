@@ -40,7 +40,7 @@ class Records:
         try:
             return read()
         except Malformed as fault:
-            raise self.source.error(self.line, fault) from None
+            raise self.source.error(fault.line or self.line, fault) from None
 
 
 def declared(count: int, what: str) -> int:

@@ -2,15 +2,15 @@
 
 import gzip
 import io
-import math
-import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import BinaryIO, SupportsInt
 
 from rlt.errors import RLTError
-from rlt.io.files import decode, read_bytes
+from rlt.io.files import decode, opened
 from rlt.model.statement import Sense
 
 SENSES: dict[str, Sense] = {
@@ -18,55 +18,94 @@ SENSES: dict[str, Sense] = {
     **dict.fromkeys(["MAX", "MAXIMIZE", "MAXIMISE"], "maximize"),
 }
 MAX_UNPACKED_BYTES = 500_000_000  # a model takes over ten times its text in memory, and a tiny .gz can hold terabytes
-ALWAYS_UNPACKED_BYTES = 4_000_000
+MOST_EXPANSION, ALWAYS_UNPACKED_BYTES = 200, 16_000_000  # models shrink about 5 to 50 times, and padding 1,000 times
+HELD_BYTES = 100_000_000  # a file that unpacks to more is first measured, without being kept
+PIECE = 1 << 18  # characters or bytes that are handled at once
 MAX_QUOTED = 60  # characters of a file that one message repeats
 _GZIP_MARK = b"\x1f\x8b"
 
 
 class Malformed(ValueError):
-    """A fault in the text being read. The reader adds the file and the line."""
+    """A fault in the text being read. The reader adds the file, and the line unless the fault has one."""
+
+    line = 0
+
+    def at(self, line: SupportsInt) -> "Malformed":
+        self.line = int(line)
+        return self
 
 
 @dataclass(frozen=True)
 class Source:
     path: Path
-    text: str  # lines end in \n
+    data: bytes
+    unit: str = "line"  # of what an error counts
+
+    @cached_property
+    def text(self) -> str:
+        """Lines end in \\n."""
+        return decode(self.data, self.path)
 
     @property
     def stem(self) -> str:
         return without_gz(self.path).stem
 
+    @property
+    def last_line(self) -> int:
+        return self.text.rstrip().count("\n") + 1
+
+    def pieces(self) -> Iterator[tuple[int, str]]:
+        """Runs of whole lines, without the last one's end, each with the number of its first."""
+        text, start, number = self.text, 0, 1
+        while (end := text.find("\n", start + PIECE)) >= 0:
+            yield number, text[start:end]
+            start, number = end + 1, number + text.count("\n", start, end + 1)
+        yield number, text[start:]
+
     def lines(self) -> Iterator[tuple[int, str]]:
-        return enumerate(self.text.rstrip().split("\n"), start=1)
+        """Those that are not blank."""
+        for first, text in self.pieces():
+            yield from ((number, line) for number, line in enumerate(text.split("\n"), first) if line.strip())
+
+    def line(self, number: int) -> str:
+        return self._lines[number]
+
+    @cached_property
+    def _lines(self) -> dict[int, str]:
+        return dict(self.lines())
 
     def error(self, line: int, message: object) -> RLTError:
-        return RLTError(f"{self.path}, line {line}: {str(message).rstrip('.')}.")
+        return RLTError(f"{self.path}, {self.unit} {line}: {str(message).rstrip('.')}.")
 
 
-def load(path: Path, expansion: float = math.inf) -> Source:
-    """A compressed file may unpack to `expansion` times its size."""
-    data = _unpacked(path, expansion)
-    if format_suffix(path) == ".nl" and re.match(rb"b[0-9]", data):
-        raise RLTError(
-            f'{path}: this .nl file is in binary form. Save it as text: in AMPL, "write g{without_gz(path).stem};", '
-            'or "option rlt_oopt g;" before "solve;".'
-        )
-    return Source(path, decode(data, path))
+def load(path: Path, expansion: float = MOST_EXPANSION) -> Source:
+    """A file is gunzipped if its content, whatever its name, says so: to `expansion` times its size at most."""
+    with opened(path) as file:
+        if not file.peek(2).startswith(_GZIP_MARK):
+            return Source(path, file.read())
+        packed = file if file.seekable() else io.BytesIO(file.read())
+        limit = int(min(max(expansion * packed.seek(0, io.SEEK_END), ALWAYS_UNPACKED_BYTES), MAX_UNPACKED_BYTES))
+        try:
+            data = _unpacked(packed, limit)
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise RLTError(f"{path}: the gzip data is damaged or cut short. Copy or compress the file again.") from None
+    if data is None:
+        reason = f" ({expansion} times its size)" if ALWAYS_UNPACKED_BYTES < limit < MAX_UNPACKED_BYTES else ""
+        raise RLTError(f"{path}: it unpacks to more than the limit of {limit:,} bytes{reason}. Gunzip it first.")
+    return Source(path, data)
 
 
-def _unpacked(path: Path, expansion: float) -> bytes:
-    """The bytes of a file, which is gunzipped if its content, whatever its name, says so."""
-    data = read_bytes(path)
-    if not data.startswith(_GZIP_MARK):
-        return data
-    limit = int(min(max(expansion * len(data), ALWAYS_UNPACKED_BYTES), MAX_UNPACKED_BYTES))
-    try:
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
-    except (OSError, EOFError, zlib.error):
-        raise RLTError(f"{path}: the gzip data is damaged or cut short. Copy or compress the file again.") from None
-    if len(data) > limit:
-        raise RLTError(f"{path}: it unpacks to more than the limit of {limit:,} bytes. Gunzip it first.")
-    return data
+def _unpacked(packed: BinaryIO, limit: int) -> bytes | None:
+    packed.seek(0)
+    stream, parts, size = gzip.GzipFile(fileobj=packed), [], 0
+    while part := stream.read(PIECE):
+        if (size := size + len(part)) > limit:
+            return None
+        parts += [part] * (size <= HELD_BYTES)
+    if size <= HELD_BYTES:
+        return b"".join(parts)
+    stream.seek(0)
+    return stream.read(size)
 
 
 def without_gz(path: Path) -> Path:

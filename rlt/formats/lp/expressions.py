@@ -1,51 +1,50 @@
-"""Polynomials, sides and variable names in LP and PIP files."""
+"""Polynomials, sides and variable names in LP and PIP files. The cursor checks them, and notes where they stand."""
 
 import re
 
-from rlt.algebra.terms import MAX_DEGREE, Monomial, Number, Terms, add_term
-from rlt.formats.common import lp_tokens
-from rlt.formats.common.columns import Column, Columns
-from rlt.formats.common.lp_tokens import COMPARISONS, SIGNS, Tokens, is_name, is_number
-from rlt.formats.common.numerals import INFINITIES, Side, divide, number, side
+from rlt.formats.common.lp_tokens import COMPARISONS, FIRST_WORDS, SIGNS, is_name, is_number
+from rlt.formats.common.numerals import INFINITIES, number, side
 from rlt.formats.common.source import Malformed, Source, not_polynomial, quoted
+from rlt.formats.lp.tokens import Tokens, name_fault, operand
 
 _NOT_FINITE = INFINITIES | {"nan"}
-_QUOTIENT = re.compile(r"([^/]+)/.+")
 
 
 class Expressions(Tokens):
-    """A cursor that reads whole expressions, and declares the variables in them."""
-
     def __init__(self, source: Source, juxtaposition: bool) -> None:
         super().__init__(source)
         self.juxtaposition = juxtaposition  # whether "x y" is a product, as in PIP
-        self.columns = Columns()
-        self.formulas: list[tuple[str, str, int]] = []  # names such as log(x) and x/2: each with its x and its line
+        self.odd_names: dict[str, int] = {}  # variables named like a keyword or a formula, with their first lines
+        monomial = rf"v(?:\^n)?+(?:\*{'?' * juxtaposition}v(?:\^n)?+)*+"
+        self.term = rf"(?:n(?:\*?{monomial})?+|{monomial})"
+        self._terms = re.compile(rf"(?:[+-]{self.term}(?=[+-]))*+".encode())
 
     def at_heading(self) -> bool:
         """Whether a section begins here. A variable may be named like one: it then has to stand out from it."""
-        if self.heading() is None:
-            return False
-        return self.peek() not in self.columns or self.lines[self.position] in self.flush_left
+        return self.heading() is not None and (self.peek() not in self.odd_names or self.stands_out())
 
-    def polynomial(self, objective: bool = False) -> Terms:
-        terms: Terms = {}
+    def polynomial(self, objective: bool = False) -> tuple[int, int]:
+        """Its first token, and the one after its last."""
+        start = self.position
         if self.peek() in SIGNS or self.peek() == "[" or self._at_factor() or is_number(self.peek()):
             while True:
-                sign = self._sign()
+                self.run(self._terms)
+                self._sign()
                 if self.skip("["):
-                    self._bracket(terms, sign, objective)
+                    self._bracket(objective)
                 else:
-                    add_term(terms, *self._term(sign))
+                    self._term()
                 if self.peek() not in SIGNS:
                     break
-        return terms
+        return start, self.position
 
-    def side(self) -> Side:
+    def side(self) -> int:
+        """The place of its number, with its sign."""
         sign = self._sign()
         if not self._is_side(self.peek()):
             raise self.unexpected("a number (variables go on the left of a comparison)")
-        return sign * side(self.take())
+        side(self.take())
+        return sign * (self.position - 1)
 
     def at_side(self) -> bool:
         """Whether a number and a comparison come next, as in "-1 <= x"."""
@@ -57,78 +56,69 @@ class Expressions(Tokens):
             raise self.unexpected("+, -, <=, >= or =")
         return COMPARISONS[self.take()]
 
-    def variable(self) -> Column:
-        return self.columns[self.take() if self.peek() in self.columns else self._new_name()]
-
-    def _new_name(self) -> str:
-        name = self.peek()
-        if not is_name(name) or name.lower() in _NOT_FINITE:
+    def variable(self) -> int:
+        """Its place."""
+        name, is_plain = self.peek(), self.kinds[self.position] in b"vL"
+        if not is_plain and (not is_name(name) or name.lower() in _NOT_FINITE):
             raise self.unexpected("a variable or a finite number" if is_name(name) else "a variable")
-        self.take()
-        if name.count("(") != name.count(")") or name[0] == "(":
-            raise Malformed(f"{quoted(name)}: this format has no parentheses or functions. Write a sum of monomials")
-        if name[-1] in ",;":
-            raise Malformed(f"{quoted(name)}: this format separates by spaces. Remove the {quoted(name[-1])}")
-        if lp_tokens.SUPERSCRIPT.search(name):
-            raise Malformed(f"{quoted(name)}: write a power with ^, as in x^2")
-        if formula := lp_tokens.FUNCTION.fullmatch(name) or _QUOTIENT.fullmatch(name):
-            self.formulas.append((name, formula[1], self.line))
-        return name
+        self.take("v")
+        if not is_plain:
+            if fault := name_fault(name):
+                raise Malformed(f"{quoted(name)}: {fault}")
+            self.odd_names.setdefault(name, self.line)
+        return self.position - 1
+
+    def formulas(self) -> dict[str, str]:
+        """The names such as log(x) and x/2, each with its x."""
+        return {name: operand(name) for name in self.odd_names if operand(name)}
 
     @staticmethod
     def _is_side(word: str) -> bool:
         return is_number(word) or word.lower() in INFINITIES
 
-    def _sign(self) -> int:
+    def _sign(self, kind: str = "") -> int:
         sign = 1
         while self.peek() in SIGNS:
-            sign = -sign if self.take() == "-" else sign
+            sign = -sign if self.take(kind) == "-" else sign
         return sign
 
     def _at_factor(self) -> bool:
-        word = self.words[self.position]
-        if word not in self.columns and not is_name(word):
+        word = self.peek()
+        if not is_name(word) or (word.lower() in FIRST_WORDS and self.starts_line() and self.at_heading()):
             return False
-        if word.lower() in lp_tokens.FIRST_WORDS and self.starts_line() and self.at_heading():
-            return False
-        return self.words[self.position + 1] != ":"
+        return self.peek(1) != ":"
 
-    def _term(self, sign: int) -> tuple[Monomial, Number]:
-        coefficient: Number = sign
+    def _term(self) -> None:
         if is_number(self.peek()):
-            coefficient = number(self.take()) if sign > 0 else number("-" + self.take())
+            number(self.take())
             if not self.skip("*") and not self._at_factor():
-                return (), coefficient
-        factors: list[int] = []
+                return
         while True:
-            index = self.variable().index
-            factors += [index] * self._exponent() if self.skip("^") else [index]
-            if len(factors) > MAX_DEGREE:
-                raise Malformed(f"a term's degree is above the limit of {MAX_DEGREE}")
+            self.variable()
+            if self.skip("^"):
+                self._exponent()
             if not self.skip("*") and not (self.juxtaposition and self._at_factor()):
-                return tuple(sorted(factors)), coefficient
+                return
 
-    def _exponent(self) -> int:
-        base, sign = self.peek(-2), self._sign()
+    def _exponent(self) -> None:
+        base, sign = self.peek(-2), self._sign(" ")
         if not is_number(self.peek()):
             raise self.unexpected("a whole number as the exponent")
-        exponent = sign * number(self.take())
-        if not isinstance(exponent, int) or exponent < 0:
-            raise not_polynomial(quoted(f"{base}^{'-' * (sign < 0)}{self.peek(-1)}"))
-        return min(exponent, MAX_DEGREE + 1)
+        if sign * number(self.take()) < 0:
+            raise not_polynomial(quoted(f"{base}^-{self.peek(-1)}"))
 
-    def _bracket(self, terms: Terms, sign: int, objective: bool) -> None:
-        """Add the quadratic part "[ ... ]", which in an objective is followed by "/ 2"."""
-        inside: list[tuple[Monomial, Number]] = []
+    def _bracket(self, objective: bool) -> None:
+        """The quadratic part "[ ... ]", which in an objective is followed by "/ 2"."""
+        start = self.position
         while not self.skip("]"):
-            if inside and self.peek() not in SIGNS:
+            if self.position > start and self.peek() not in SIGNS:
                 raise self.unexpected("+, - or ]")
-            inside.append(self._term(sign * self._sign()))
-        halved = self.skip("/")
-        if halved and not (is_number(self.peek()) and number(self.peek()) == 2):
-            raise self.unexpected('2 after "] /"')
-        if objective and not halved:
+            self.run(self._terms)
+            self._sign()
+            self._term()
+        if self.skip("/"):
+            if not (is_number(self.peek()) and number(self.peek()) == 2):
+                raise self.unexpected('2 after "] /"')
+            self.take(" ")
+        elif objective:
             raise Malformed('solvers disagree on [ ] in an objective without "/ 2". Double the terms and write [ ] / 2')
-        self.position += halved
-        for monomial, coefficient in inside:
-            add_term(terms, monomial, divide(coefficient, 2) if halved else coefficient)

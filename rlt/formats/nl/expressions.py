@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from rlt.algebra.terms import Terms, constant
+from rlt.formats.common import source
 from rlt.formats.common.expansion import Expansion
 from rlt.formats.common.numerals import number, whole_number
-from rlt.formats.common.records import Records
-from rlt.formats.common.source import Malformed, not_polynomial, unexpected
+from rlt.formats.common.source import Malformed, not_polynomial
+from rlt.formats.nl.lines import Lines
 
 MAX_NESTING = 100_000  # operators awaiting operands; writers flatten long sums, so real models stay far below
 
@@ -20,6 +21,9 @@ _OPERATORS: dict[int, tuple[Callable[..., Terms], int]] = {
     15: (Expansion.absolute, 1),
     16: (Expansion.negate, 1),
     39: (Expansion.root, 1),
+    76: (Expansion.power, 2),  # with a constant exponent
+    77: (lambda expansion, base: expansion.power(base, {(): 2}), 1),
+    78: (Expansion.power, 2),  # with a constant base
 }
 _REFUSED = {
     code: name
@@ -39,9 +43,13 @@ _REFUSED = {
 }
 
 
+def unexpected(fields: list[str], wanted: str) -> Malformed:
+    return source.unexpected(["".join(fields[:2]), *fields[2:]], wanted)
+
+
 class Trees:
-    def __init__(self, records: Records, variables: int) -> None:
-        self.records = records
+    def __init__(self, lines: Lines, variables: int) -> None:
+        self.lines = lines
         self.variables = variables
         self.defined: dict[int, Terms] = {}
         self.expansion = Expansion()
@@ -50,13 +58,13 @@ class Trees:
         """Read one expression, multiplied out."""
         waiting: list[tuple[Callable[..., Terms], int, int, list[Terms]]] = []  # operation, arity, line, operands
         while True:
-            fields = self.records.take("the rest of an expression")
-            kind, text = fields[0][0].lower(), " ".join(fields)[1:].strip()
+            fields = self.lines.take("the rest of an expression")
+            kind, text = fields[0].lower(), " ".join(fields[1:])
             self.expansion.earn()
             if kind == "o":
                 if len(waiting) == MAX_NESTING:
                     raise Malformed(f"an expression nests deeper than the limit of {MAX_NESTING:,}. Write it as a sum")
-                waiting.append((*self._operator(whole_number(text)), self.records.line, []))
+                waiting.append((*self._operator(whole_number(text)), self.lines.line, []))
                 continue
             value = self._leaf(kind, text, fields)
             while waiting:
@@ -67,7 +75,7 @@ class Trees:
                 try:
                     value = operation(self.expansion, *operands)
                 except Malformed as fault:
-                    raise self.records.source.error(line, fault) from None
+                    raise fault.at(line) from None
                 waiting.pop()
             else:
                 return value
@@ -82,19 +90,19 @@ class Trees:
 
     def _operator(self, code: int) -> tuple[Callable[..., Terms], int]:
         if code in _LISTS:
-            fields = self.records.take("the length of a sum")
-            if len(fields) != 1 or not whole_number(fields[0]):
+            fields = self.lines.take("the length of a sum")
+            if len(fields) != 2 or fields[0] or not whole_number(fields[1]):
                 raise unexpected(fields, "the length of a sum")
-            return _LISTS[code], whole_number(fields[0])
+            return _LISTS[code], whole_number(fields[1])
         if code not in _OPERATORS:
             raise not_polynomial(f'"{_REFUSED[code]}" (o{code})' if code in _REFUSED else f"the operator o{code}")
         return _OPERATORS[code]
 
     def _leaf(self, kind: str, text: str, fields: list[str]) -> Terms:
-        if kind in "nsl":
+        if kind in ("n", "s", "l"):
             return constant(number(text))
         if kind == "v":
             return self.variable(text)
-        if kind in "fh":
+        if kind in ("f", "h"):
             raise not_polynomial("an imported function")
         raise unexpected(fields, "an operator, a number or a variable")

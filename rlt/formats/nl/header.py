@@ -1,10 +1,14 @@
 """The ten lines that begin an AMPL .nl file (Gay, "Writing .nl Files", 2005)."""
 
+import re
 from dataclasses import dataclass
 
 from rlt.formats.common.numerals import whole_number
 from rlt.formats.common.records import Records, declared
 from rlt.formats.common.source import Malformed, unexpected
+
+HEADER_LINES = 10
+_BINARY = re.compile(rb"[bz][0-9](?:[^\n]*\n){%d}" % HEADER_LINES)
 
 
 @dataclass(frozen=True)
@@ -19,12 +23,20 @@ class Header:
     defined_variables: int
     binary: range
     integer: list[range]
+    is_big_endian: bool  # of the binary form
+    has_short_operators: bool
+
+
+def binary_header(data: bytes) -> bytes | None:
+    """Of a file in binary form, which begins in text too."""
+    match = _BINARY.match(data)
+    return match and match[0]
 
 
 def read_header(records: Records) -> Header:
     first = records.take("a header")
-    if first[0][0] not in "gG":
-        raise unexpected(first, 'the header of an .nl file in text form, which begins with "g",')
+    if first[0][0] not in "gGbz":
+        raise unexpected(first, 'the header of an .nl file, which begins with "g" or "b",')
     option_count, *rest = " ".join(first)[1:].split() or ["0"]
     options = rest[: whole_number(option_count)]
 
@@ -40,7 +52,9 @@ def read_header(records: Records) -> Header:
     counts(2, "nonlinear constraints and objectives")
     counts(2, "network constraints")
     in_constraints, in_objectives, in_both, *_ = counts(2, "nonlinear variables")
-    counts(2, "network variables and functions")
+    arithmetic = counts(2, "network variables and functions")[2]
+    if first[0][0] in "bz" and arithmetic > 2:
+        raise Malformed("its numbers are not in IEEE arithmetic. Export it as text")
     binary, integer, of_both, of_constraints, of_objectives, *_ = counts(2, "discrete variables")
 
     # Variables come in groups, each with its integers last: nonlinear in both constraints and objectives, in
@@ -63,4 +77,6 @@ def read_header(records: Records) -> Header:
         defined_variables=sum(counts(3, "common expressions")),
         binary=range(variables - integer - binary, variables - integer),
         integer=[range(end - count, end) for end, count in zip(ends[1:], integers, strict=True)],
+        is_big_endian=arithmetic == 2,
+        has_short_operators=first[0][0] == "z",
     )

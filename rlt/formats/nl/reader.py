@@ -1,156 +1,183 @@
-"""Reading AMPL's .nl format in text form, with the names in the .col and .row files beside it."""
+"""Reading AMPL's .nl format, with the names in the .col and .row files beside it."""
 
-import math
 import os
-from collections import Counter
-from collections.abc import Iterator
+from dataclasses import replace
 
-from rlt.algebra.terms import Terms, add_term, scale
+import numpy as np
+from numpy.typing import NDArray
+
+from rlt.algebra.ragged import spread
+from rlt.algebra.terms import Terms, scale
+from rlt.formats.common.columns import Columns
 from rlt.formats.common.names import distinct
-from rlt.formats.common.numerals import Interval, binary_part, number, side, sides, whole_number
-from rlt.formats.common.records import Records, index_of
-from rlt.formats.common.source import Malformed, Source, cut_short, load, not_polynomial, quoted, unexpected, without_gz
-from rlt.formats.nl.expressions import Trees
-from rlt.formats.nl.header import Header, read_header
-from rlt.model.statement import Constraint, Sense, Statement, Variable
+from rlt.formats.common.numerals import number, whole_number
+from rlt.formats.common.records import Records
+from rlt.formats.common.source import Malformed, Source, cut_short, load, not_polynomial, quoted, without_gz
+from rlt.formats.common.words import among
+from rlt.formats.nl import segments
+from rlt.formats.nl.expressions import Trees, unexpected
+from rlt.formats.nl.header import Header, binary_header, read_header
+from rlt.formats.nl.lines import Lines, from_binary, from_text
+from rlt.formats.nl.sums import Sums
+from rlt.model.statement import Sense, Statement
 from rlt.model.structure.lifting import lifted
+from rlt.model.table import Entries, Sides, Table
 
 _SOS_SUFFIXES = ("sos", "sosno")
 _FIELDS = {"C": 1, "O": 2, "V": 3, "J": 2, "G": 2, "S": 3, "R": 0, "B": 0, "K": 1, "X": 1, "D": 1}  # after the letter
-_VALUES = {"0": 2, "1": 1, "2": 1, "3": 0, "4": 1}  # after each code of a range: both, upper, lower, free, equal
 
 
-def read_nl(source: Source) -> Statement:
+def read_nl(source: Source) -> Table | Statement:
     return read_nl_with_header(source)[0]
 
 
-def read_nl_with_header(source: Source) -> tuple[Statement, Header]:
-    records = Records(source, comment_marks="")
+def read_nl_with_header(source: Source) -> tuple[Table | Statement, Header]:
+    text = binary_header(source.data)
+    records = Records(source if text is None else replace(source, data=text), comment_marks="")
     header = records.located(lambda: read_header(records))
-    return records.located(_Reader(records, header).statement), header
+    lines = from_text(source, records.line) if text is None else from_binary(source, len(text), header)
+    try:
+        return _Reader(lines, header).program(), header
+    except Malformed as fault:
+        raise lines.source.error(fault.line or lines.line, fault) from None
 
 
 class _Reader:
-    def __init__(self, records: Records, header: Header) -> None:
-        self.records = records
-        self.header = header
-        self.trees = Trees(records, self.header.variables)
-        self.rows: dict[int, Terms] = {}
-        self.objectives: dict[int, Terms] = {}
-        self.senses: dict[int, Sense] = {}
-        self.intervals: dict[str, list[Interval]] = {"R": [], "B": []}  # of constraints, and of variables
-        self.seen: set[tuple[str, int]] = set()
-        self.entries: Counter[str] = Counter()  # in J segments, and in G segments
+    """A cursor passes whole runs of linear parts and plain sums, which are gathered at the end."""
+
+    def __init__(self, lines: Lines, header: Header) -> None:
+        self.lines, self.header, self.trees = lines, header, Trees(lines, header.variables)
+        self.heads = heads = np.flatnonzero(~among(lines.letter, "\0onvsl"))
+        self.lengths, kinds = np.diff(heads, append=len(lines)) - 1, lines.letter[heads]
+        is_sum = ((kinds == ord("C")) & (lines.count[heads] == 1)) | ((kinds == ord("O")) & (lines.count[heads] == 2))
+        self.sums = Sums(lines, heads + 1, self.lengths * is_sum, header.variables)
+        sizes = lines.values[lines.start[heads] + (lines.count[heads] == 2)]
+        is_linear = among(kinds, "JG") & (lines.count[heads] == 2) & (sizes == self.lengths)
+        self.stops = np.flatnonzero(np.r_[~self.sums.is_plain & ~is_linear, True])
+        self.passed = np.zeros(len(heads), bool)
+        self.single: dict[int, int] = {}  # the other linear parts: their first lines, and their lengths
+        self.expanded: dict[int, tuple[Terms, int]] = {}  # the other expressions, with their last lines, by their first
+        self.seen: dict[tuple[str, int], int] = {}  # the other segments' first lines
+        self.sides = {"R": segments.intervals(lines, 0), "B": segments.intervals(lines, 0)}
         self.notes: list[str] = []
 
-    def statement(self) -> Statement:
-        for fields in self.records:
-            self._segment(fields)
-        self._check_complete()
-        header = self.header
-        names = distinct(self._names(".col", header.variables, 0, "v"))
-        row_names = self._names(".row", header.constraints, header.objectives, "c")
-        variables = [
-            Variable(names[j], *(binary_part(*box) if j in header.binary else box), any(j in r for r in header.integer))
-            for j, box in enumerate(self.intervals["B"])
-        ]
-        constraints = [Constraint(row_names[i], self.rows[i], *pair) for i, pair in enumerate(self.intervals["R"])]
+    def program(self) -> Table | Statement:
+        lines, header = self.lines, self.header
+        while (start := lines.position) < len(lines):
+            head = int(self.heads.searchsorted(start))
+            stop = int(self.stops[self.stops.searchsorted(head)])
+            if stop > head and self.heads[head] == start:
+                self.passed[head:stop], lines.position = True, self.heads[stop - 1] + self.lengths[stop - 1] + 1
+            else:
+                self._segment(lines.take("a segment"))
+        is_linear = self.passed & ~self.sums.is_plain
+        linear = np.r_[self.heads[is_linear], list(self.single)].astype(int)
+        nonlinear = np.r_[self.heads[self.passed & ~is_linear], list(self.expanded)].astype(int)
+        lengths = np.r_[self.lengths[is_linear], list(self.single.values())].astype(int)
+        rows, linear_rows = segments.rows(lines, nonlinear, header), segments.rows(lines, linear, header)
+        parts = [self.sums.entries(self.passed & ~is_linear), segments.linear(lines, linear, lengths, header.variables)]
+        self._check_complete(nonlinear, rows, linear_rows, lengths)
+        row_of = np.zeros(len(self.heads), int)
+        row_of[self.passed & ~is_linear] = rows[: len(rows) - len(self.expanded)]
+        parts = [replace(part, row=of[part.row]) for part, of in zip(parts, (row_of, linear_rows), strict=True)]
+        table = self._table(Entries.joined(parts), nonlinear[rows <= 0], rows[rows <= 0])
+        return self._with_trees(table.statement, rows[len(rows) - len(self.expanded) :]) if self.expanded else table
+
+    def _table(self, entries: Entries, objectives: NDArray, rows: NDArray) -> Table:
+        lines, header = self.lines, self.header
+        senses = segments.indices(lines, objectives, 1, 2, "sense")
+        columns = Columns(distinct(self._names(".col", header.variables, 0, "v")))
+        columns.sides, columns.binary[header.binary] = self.sides["B"], True
+        for group in header.integer:
+            columns.integer[group] = True
+        sides = Sides(self._names(".row", header.constraints, header.objectives, "c"), *self.sides["R"])
         if header.objectives > 1:
             self.notes.append(f"The file has {header.objectives} objectives. The first is used, as AMPL's solvers do.")
-        sense, objective = self.senses.get(0, "minimize"), self.objectives.get(0, {})
-        statement = Statement(variables, sense, objective, constraints, self.records.source.stem, tuple(self.notes))
-        return lifted(statement, self.trees.expansion.atoms)
+        entries.coefficients.values[entries.row < 0] = 0
+        sense: Sense = "maximize" if senses[rows == 0].any() else "minimize"
+        return Table(*columns.finished(), sense, entries.gathered(), sides, lines.source.stem, tuple(self.notes))
+
+    def _with_trees(self, statement: Statement, rows: NDArray) -> Statement:
+        expansion, parts = self.trees.expansion, [statement.objective, *(row.terms for row in statement.constraints)]
+        expansion.earn(sum(map(len, parts)))
+        for row, (terms, _) in zip(rows.tolist(), self.expanded.values(), strict=True):
+            if row >= 0:
+                parts[row] = expansion.add(terms, parts[row])
+        constraints = [replace(row, terms=terms) for row, terms in zip(statement.constraints, parts[1:], strict=True)]
+        return lifted(replace(statement, objective=parts[0], constraints=constraints), expansion.atoms)
 
     def _segment(self, fields: list[str]) -> None:
-        kind, given = fields[0][0].upper(), " ".join(fields)[1:].split()
-        if kind in "FL":
+        lines, kind, given, place = self.lines, fields[0].upper(), fields[1:], self.lines.position - 1
+        if kind in ("F", "L"):
             raise not_polynomial("a logical constraint" if kind == "L" else f"the function {quoted(fields[-1])}")
         if len(given) != _FIELDS.get(kind):
             raise unexpected(fields, "the first line of a segment, such as C0, O0 0, r, b or J0 2,")
-        if kind == "S":
-            self._suffix(whole_number(given[1]), given[2])
-            return
-        key = (kind, whole_number(given[0]) if kind in "COVJG" else 0)
-        if key in self.seen:
-            raise Malformed(f"the segment {quoted(fields[0])} comes twice. Export the file again")
-        self.seen.add(key)
-        if kind in "COJG":
-            self._part(kind, given)
+        if kind in "CO":
+            self.expanded[place] = self.trees.expression(), lines.position
+        elif kind in "JG":
+            self.single[place] = len(segments.pairs(lines, whole_number(given[1]), 2))
+        elif kind == "S":
+            if (count := whole_number(given[1])) and given[2].lower() in _SOS_SUFFIXES:
+                raise not_polynomial(f"SOS constraints (the suffix {given[2]})")
+            segments.pairs(lines, count, 2)
+        elif self.seen.setdefault((kind, whole_number(given[0]) if kind == "V" else 0), place) != place:
+            raise segments.twice(fields)
         elif kind == "V":
-            self._define(key[1], whole_number(given[1]))
+            self._define(whole_number(given[0]), whole_number(given[1]))
         elif kind in "RB":
-            count = self.header.constraints if kind == "R" else self.header.variables
-            self.intervals[kind] = [self._interval() for _ in range(count)]
+            self.sides[kind] = segments.intervals(
+                lines, self.header.constraints if kind == "R" else self.header.variables
+            )
         else:  # column counts and starting values
-            for _ in self._lines(whole_number(given[0]), 1 if kind == "K" else 2):
-                pass
-
-    def _part(self, kind: str, given: list[str]) -> None:
-        """The nonlinear (C, O) or linear (J, G) part of a constraint or an objective."""
-        if kind in "CJ":
-            owner, index = self.rows, index_of(given[0], self.header.constraints, "constraint")
-        else:
-            owner, index = self.objectives, index_of(given[0], self.header.objectives, "objective")
-        if kind == "O":
-            self.senses[index] = "maximize" if index_of(given[1], 2, "sense") else "minimize"
-        part = self.trees.expression() if kind in "CO" else {}
-        for variable, value in self._lines(whole_number(given[1]), 2) if kind in "JG" else ():
-            add_term(part, (index_of(variable, self.header.variables, "variable"),), number(value))
-            self.entries[kind] += 1
-        owner[index] = self.trees.expansion.add(owner.get(index, {}), part)
+            segments.pairs(lines, whole_number(given[0]), 1 if kind == "K" else 2)
 
     def _define(self, index: int, linear_terms: int) -> None:
         if not 0 <= index - self.header.variables < self.header.defined_variables:
             raise Malformed(f"the header leaves no room for a defined variable {index}. Export the file again")
-        parts = [scale(self.trees.variable(j), number(value)) for j, value in self._lines(linear_terms, 2)]
+        self.trees.expansion.earn(linear_terms)
+        parts = []
+        for _ in range(linear_terms):
+            if len(fields := self.lines.take("the rest of a segment")) != 3 or fields[0]:
+                raise unexpected(fields, "an index and a value")
+            parts.append(scale(self.trees.variable(fields[1]), number(fields[2])))
         self.trees.defined[index] = self.trees.expansion.add(*parts, self.trees.expression())
 
-    def _suffix(self, count: int, name: str) -> None:
-        if count and name.lower() in _SOS_SUFFIXES:
-            raise not_polynomial(f"SOS constraints (the suffix {name})")
-        for _ in self._lines(count, 2):
-            pass
-
-    def _interval(self) -> Interval:
-        code, *texts = fields = self.records.take("all the bounds and sides")
-        if code == "5":
-            raise not_polynomial("a complementarity condition")
-        if len(texts) != _VALUES.get(code):
-            raise unexpected(fields, "a code from 0 to 4 with its bounds")
-        return sides(side(texts[0]) if code in "024" else -math.inf, side(texts[-1]) if code in "014" else math.inf)
-
-    def _lines(self, count: int, width: int) -> Iterator[list[str]]:
-        what = "an index and a value" if width == 2 else "a count"
-        for _ in range(count):
-            fields = self.records.take("the rest of a segment")
-            if len(fields) != width or not fields[0].isdigit():
-                raise unexpected(fields, what)
-            self.trees.expansion.earn()
-            yield fields
-
-    def _check_complete(self) -> None:
+    def _check_complete(self, nonlinear: NDArray, rows: NDArray, linear_rows: NDArray, lengths: NDArray) -> None:
         """The format has no last line of its own, so everything that the header promises is counted."""
-        header, segments = self.header, Counter(kind for kind, _ in self.seen)
+        header, lines, jacobian = self.header, self.lines, int(lengths[linear_rows > 0].sum())
+        bounds_lead = self.seen.get(("B", 0), len(lines)) < nonlinear.min(initial=len(lines))
+        if jacobian < header.jacobian_entries and bounds_lead and ("K", 0) not in self.seen:
+            jacobian += self._variables_in(nonlinear, (rows > 0) & ~np.isin(rows, linear_rows))
         for what, found, promised in [
-            ("C segments", segments["C"], header.constraints),
-            ("O segments", segments["O"], header.objectives),
-            ("lines of the r segment", len(self.intervals["R"]), header.constraints),
-            ("lines of the b segment", len(self.intervals["B"]), header.variables),
-            ("entries of J segments", self.entries["J"], header.jacobian_entries),
-            ("entries of G segments", self.entries["G"], header.gradient_entries),
+            ("C segments", int((rows > 0).sum()), header.constraints),
+            ("O segments", int((rows <= 0).sum()), header.objectives),
+            ("lines of the r segment", len(self.sides["R"][0]), header.constraints),
+            ("lines of the b segment", len(self.sides["B"][0]), header.variables),
+            ("entries of J segments", jacobian, header.jacobian_entries),
+            ("entries of G segments", int(lengths[linear_rows <= 0].sum()), header.gradient_entries),
         ]:
             if found < promised:
                 raise cut_short(f"{promised - found:,} of the {promised:,} {what} that its header declares")
-        last_line = self.records.source.text.rpartition("\n")[2]
+        last_line = "" if lines.source.unit == "record" else lines.source.text[lines.source.text.rfind("\n") + 1 :]
         if last_line and "#" not in last_line and not last_line[-1].isspace():
-            raise Malformed("the last line has no line end, so its number may be cut short. If it is whole, add one")
+            self.notes.append(f"The last line, {quoted(last_line)}, has no line end. Check that it is not cut short.")
+
+    def _variables_in(self, starts: NDArray, chosen: NDArray) -> int:
+        """SCIP begins with b, and writes no k, nor a J for a nonlinear row. Its header counts the row's variables."""
+        lines, count = self.lines, len(starts) - len(self.expanded)
+        ends = starts[:count] + self.lengths[self.heads.searchsorted(starts[:count])] + 1
+        ends = np.r_[ends, [end for _, end in self.expanded.values()]].astype(int)
+        owner, place = spread(starts, (ends - starts) * chosen)
+        is_variable = among(lines.letter[place], "vV")
+        keys = owner[is_variable] * (self.header.variables + 1.0) + lines.values[lines.start[place[is_variable]]]
+        return len(np.unique(keys))
 
     def _names(self, suffix: str, count: int, spare: int, letter: str) -> list[str]:
         """The names in a file beside the model, which may list `spare` more, or else numbered ones."""
-        stem = without_gz(self.records.source.path).with_suffix("")
+        stem = without_gz(self.lines.source.path).with_suffix("")
         for ending in (suffix, suffix.upper(), suffix + ".gz"):
             if os.path.isfile(path := stem.with_name(stem.name + ending)):
-                names = [text.strip() for _, text in load(path).lines() if text.strip()]
+                names = [text.strip() for _, text in load(path).lines()]
                 if len(names) in (count, count + spare):
                     return names[:count]
                 self.notes.append(f"{path.name} is not used: it has {len(names):,} names, not {count + spare:,}.")

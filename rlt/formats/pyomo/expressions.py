@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from pyomo.core import Var, expr, value
 from pyomo.core.expr import numeric_expr
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
+from pyomo.core.kernel.variable import IVariable
 
 from rlt.algebra.terms import Terms, constant
 from rlt.formats.common.expansion import Expansion
@@ -63,7 +65,7 @@ class Expressions:
             return True, None
         if node.is_fixed():
             return False, _fixed(node)
-        if not node.is_variable_type() or node.ctype is not Var:
+        if not node.is_variable_type() or node.ctype not in (Var, IVariable):
             raise not_polynomial(quoted(str(node)))
         if id(node) not in self._indices:
             self._indices[id(node)] = len(self.variables)
@@ -90,4 +92,10 @@ def _fixed(node: Any) -> Terms:
 def _operation(node: Any) -> Callable[..., Terms] | None:
     if isinstance(node, expr.UnaryFunctionExpression) and node.getname() == "sqrt":
         return Expansion.root
-    return next((operation for kind, operation in _OPERATIONS if isinstance(node, kind)), None)
+    kind: type = type(node)
+    return _operation_of(kind)
+
+
+@cache
+def _operation_of(node: type) -> Callable[..., Terms] | None:
+    return next((operation for kind, operation in _OPERATIONS if issubclass(node, kind)), None)

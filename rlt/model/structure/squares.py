@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import comb
 
 from rlt.algebra import terms
-from rlt.algebra.approximate import Approximate
+from rlt.algebra.approximate import Approximate, is_long, rounded_sum
 from rlt.algebra.terms import Monomial, Number, Terms
 from rlt.model.statement import Constraint, Statement
 from rlt.model.structure.lifting import too_large_in
@@ -146,5 +146,8 @@ def sum_of_powers(powers: list[tuple[Terms, int, Number]]) -> Iterator[Terms]:
             twice = 2 * factor * a
             for second, b in entries[:place]:
                 total[tuple(sorted(second + first))] += twice * b
+    if len(totals) > 1 and is_long(totals):
+        yield dict(rounded_sum([(total, denominator) for denominator, total in totals.items()]))
+        return
     for denominator, total in totals.items():
         yield {m: Fraction(v, denominator) if v % denominator else v // denominator for m, v in total.items() if v}

@@ -43,7 +43,7 @@ class Factors:
         count, cones = len(moved.names), moved.cones
         curved = set(moved.rows.table.monomials[count + 1 :].ravel().tolist())
         bounds = [side for j in range(count) for side in _bounds(moved, j, multiplied and j + 1 in curved)]
-        rows = Polynomials.from_terms(moved.exact + [row for row, _, _ in bounds], count)
+        rows = Polynomials.from_terms([*moved.exact, *(row for row, _, _ in bounds)], count)
         names = moved.row_names + [f"the bounds of {moved.names[ends[0][0]]}" for _, _, ends in bounds]
         starts = len(rows) + (np.zeros(1, int) if cones is None else cones.starts)
         equality, allowed = np.zeros(starts[-1], bool), np.zeros(starts[-1])

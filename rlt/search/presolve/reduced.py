@@ -43,7 +43,7 @@ class Reduced:
     def of(cls, problem: Problem) -> "Reduced":
         lower, upper = outwards(problem.exact_box)
         recovery: list[Terms] = [{(index,): 1} for index in range(len(lower))]
-        rows = problem.exact, problem.rows, problem.equality
+        rows = list(problem.exact), problem.rows, problem.equality
         curves = zip(problem.curves.result, problem.curves.base, problem.curves.exponent.tolist(), strict=True)
         tied = tuple((problem.names[result], problem.names[base], exponent) for result, base, exponent in curves)
         return cls(*rows, lower, upper, problem.integer, problem.names, recovery, tied)
@@ -131,7 +131,19 @@ class Reduced:
         fewer = replace(self, lower=self.lower[kept], upper=self.upper[kept], integer=self.integer[kept])
         fewer = replace(fewer, names=[self.names[j] for j in kept], recovery=list(map(moved, self.recovery)))
         exact = [*(self.exact[row] for row in rows), *more]
-        return fewer.having(list(map(moved, exact)), np.r_[self.equality[rows], np.zeros(len(more), bool)])
+        after = [moved(exact[0]), *(self._unless_slight(moved(row), row) for row in exact[1:])]
+        return fewer.having(after, np.r_[self.equality[rows], np.zeros(len(more), bool)])
+
+    def _unless_slight(self, row: Terms, before: Terms) -> Terms:
+        """A constant that is all that is left of a row is no contradiction within the precision of its data."""
+        if list(row) != [()] or terms.size(row[()]) > FEASIBLE / 10:
+            return row
+        size = sum(abs(float(value)) * self._reach[list(monomial)].prod() for monomial, value in before.items())
+        return {} if terms.size(row[()]) <= DATA_PRECISION * size else row
+
+    @cached_property
+    def _reach(self) -> NDArray:
+        return finite_reach(self.lower, self.upper)
 
 
 def exact_box(box: Interval) -> list[tuple[Extended, Extended]]:

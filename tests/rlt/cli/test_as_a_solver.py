@@ -8,11 +8,13 @@ from dataclasses import replace
 from importlib import import_module
 
 import pytest
+from click.testing import CliRunner
 from conftest import ROOT
 from pooling_sample import haverly, pyo
 
 import rlt
 from rlt.cli.ampl import run
+from rlt.cli.main import commands
 from rlt.solvers.claim import Status
 
 Condition = pyo.TerminationCondition
@@ -53,7 +55,7 @@ def test_a_solution_can_be_loaded_later(solver):
 @pytest.mark.parametrize("status", [status for status in Status if status != "infeasible"])
 def test_every_status_is_passed_on_with_its_point(solver, stub, monkeypatch, status):
     model, solve = haverly(), rlt.solve
-    monkeypatch.setattr(rlt, "solve", lambda program: replace(solve(program), status=status))
+    monkeypatch.setattr(rlt, "solve", lambda program, **_: replace(solve(program), status=status))
     assert pyo.check_optimal_termination(solver.solve(model)) == (status == "optimal")
     assert pyo.value(model.profit) == pytest.approx(400, abs=0.1)
     assert run([str(stub), "-AMPL"]) == (130 if status == "interrupted" else 0)
@@ -125,3 +127,37 @@ def test_the_manuals_examples_run(capsys):
     point, relaxed = capsys.readouterr().out.splitlines()
     assert point == "3.0 2"
     assert float(relaxed.split()[0]) >= 6 - 1e-6
+
+
+def test_a_limit_without_a_point_has_its_own_code(stub):
+    assert run([str(stub), "-AMPL", "time_limit=0"]) == 0
+    *_, values, code = stub.with_name("pool.v2.sol").read_text().splitlines()
+    assert (code == "objno 0 470") == (values == "0") and code in ("objno 0 470", "objno 0 400")
+
+
+def test_a_warm_start_is_the_first_point(solver, monkeypatch):
+    model, starts, solve = haverly(), [], rlt.solve
+    monkeypatch.setattr(rlt, "solve", lambda program, **given: starts.append(given.get("start")) or solve(program))
+    model.sulphur.value = 1
+    solver.solve(model, warmstart=True)
+    solver.solve(model)
+    assert starts == [{"sulphur": 1}, None]
+
+
+def test_a_block_with_a_log_and_options_in_a_string(solver, tmp_path):
+    (model := pyo.ConcreteModel()).pool = haverly()
+    solver.set_options("gap=1e-6")
+    pyo.assert_optimal_termination(solver.solve(model.pool, logfile=tmp_path / "log", options_string="threads=1"))
+    assert pyo.value(model.pool.profit) == pytest.approx(400, abs=1e-2)
+    assert "optimal, objective" in (tmp_path / "log").read_text().splitlines()[-1]
+    assert solver.has_capability("integer") and not solver.has_capability("sos1")
+
+
+@pytest.mark.parametrize("command", [["solve"], ["relax", "--explain"], ["solve", "--json"]])
+def test_names_cannot_steer_a_terminal(tmp_path, command):
+    name = "\x1b]0;a\x07\x9b\u202e"
+    text = f"NAME {name}\nROWS\n N c\n L r{name}\nCOLUMNS\n x{name} c -1 r{name} 1\n y r{name} 1\nENDATA\n{name}\n"
+    (tmp_path / "m.mps").write_text(text, encoding="utf-8")
+    done = CliRunner().invoke(commands, [*command, str(tmp_path / "m.mps")], color=True)
+    assert done.exit_code == 0
+    assert (done.output + str(rlt.read(tmp_path / "m.mps"))).replace("\n", "").isprintable()

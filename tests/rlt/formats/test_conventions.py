@@ -88,6 +88,9 @@ def test_lazy_constraints_count_and_user_cuts_do_not(read):
         (" UP b x 1e30| LO b x -1e20", (None, None, False)),
         (" BV x 1", (0, 1, True)),
         (" LI b x 2", (2, None, True)),
+        (" FX b x 0| BV b x", (0, 0, True)),
+        (" BV b x| UP b x 7", (0, 1, True)),
+        (" LO b x 1| BV b x", (1, 1, True)),
     ],
 )
 def test_mps_bounds(read, bounds, box):
@@ -108,6 +111,25 @@ def test_mps_bounds(read, bounds, box):
 def test_mps_ranges(read, kind, width, sides):
     (row,) = read("mps", mps(rest=f"RHS| r 5 $ a remark|RANGES| set r {width}", kind=kind)).constraints
     assert (row.lower, row.upper) == sides
+
+
+@pytest.mark.parametrize(
+    ("rest", "note"),
+    [
+        ("BOUNDS| UP b x 4| UP b x 9", "a second bound on one side replaces the first"),
+        ("BOUNDS| FX b x 0| BV b x", "a BV column with other bounds"),
+        ("QMATRIX| x x 1| x x 1", "added up"),
+        ("ENDATA|IMPORTANCES|x 2", 'Line 8, "IMPORTANCES", and all that follows is left out'),
+    ],
+)
+def test_where_readers_of_mps_differ_there_is_a_note(read, rest, note):
+    (found,) = read("mps", mps(rest=rest)).notes
+    assert note in found
+
+
+def test_scip_lists_a_square_as_two_halves(read):
+    statement = read("mps", mps(rest="QCMATRIX r| x x 0.5| x x 0.5"))
+    assert (rows(statement), statement.notes) == ([(None, {(0,): 1, (0, 0): 1}, 0)], ())
 
 
 def test_mps_columns_may_first_appear_after_their_section(read):
@@ -177,6 +199,8 @@ REFUSALS = [
     ("mps", mps(rest="RHS| r 1| r 2"), "line 9: .*second value"),
     ("mps", mps(rest="SCENARIOS| x r 1"), "line 7: expected a section"),
     ("mps", mps(" x r 1| y r 1", "QUADOBJ| x y 1| y x 1"), "line 10: .*one triangle"),
+    ("mps", mps(rest="ENDATA|NAME m|QUADOBJ| x x 1"), "line 9: QUADOBJ comes after ENDATA"),
+    ("nl", nl("o78|n2|v0"), "line 12: a power with a variable exponent"),
     ("qplib", "m|QCN|minimize|99999999999", "line 4: .*limit of 2,000,000"),
     ("qplib", "m|QCN|minimize|2|99999999999|1 1 1", "line 6: .*cut short"),
     ("qplib", "m|QCN|minimize|2|1|3 1 1", 'line 6: there is no variable "3"'),
@@ -191,13 +215,12 @@ REFUSALS = [
     ("nl", nl("o5|v0|n1e18"), "line 12: .*limit of 100"),
     ("nl", nl("o5|o54|50|" + "".join(f"v{j}|" for j in range(50)) + "n41", 50), "line 12: .*limit of 3,000,000"),
     ("nl", nl("v60", defined=59, before=SQUARINGS), "limit of 20,000 binary digits"),
-    ("nl", nl("o16|" * 100_001 + "v0"), "limit of 100,000"),
+    ("nl", nl("o15|" * 100_001 + "v0"), "limit of 100,000"),
     ("nl", nl("v0", variables=10**12), "line 2: .*limit of 2,000,000"),
     ("nl", nl("v2"), "line 12: there is no variable 2"),
     ("nl", nl("v0", before="S0 1 sosno|0 1|"), "line 11: SOS"),
     ("nl", nl("v0", before="F0 1 -1 gamma|"), 'line 11: the function "gamma"'),
     ("nl", nl("v0", after="|O0 0|n1"), "line 16: .*comes twice"),
-    ("nl", "b3 1 1 0|\0\0", "binary form"),
     ("txt", "min|x|end", r"cannot tell the format.*\.pip"),
 ]
 

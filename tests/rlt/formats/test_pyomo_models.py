@@ -107,3 +107,16 @@ def test_what_is_not_a_concrete_model():
     for model, message in [(pyo.AbstractModel(), "create_instance"), ("model.nl", "type str")]:
         with pytest.raises(rlt.RLTError, match=message):
             rlt.from_pyomo(model)
+
+
+@pytest.mark.parametrize("square", [lambda r, s: (r / s) ** 2, lambda r, s: (r / s) * r / s, lambda r, s: r * r / s**2])
+def test_a_fit_with_a_weight_for_each_row_has_short_coefficients(square, tmp_path):
+    rng, model = np.random.default_rng(0), small()
+    A, b, sigma = rng.normal(size=(400, 3)), rng.normal(size=400), rng.uniform(0.5, 2, 400)
+    residuals = [sum(float(a) * model.x[j] for j, a in enumerate(A[k])) - float(b[k]) for k in range(400)]
+    model.misfit = pyo.Objective(expr=0.5 * sum(map(square, residuals, sigma.tolist())))
+    assert all(c.denominator.bit_length() < 1000 for c in multiplied_out(read_pyomo(model)[0]).objective.values())
+    solution = rlt.solve(program := rlt.from_pyomo(model), certificate=tmp_path / "proof.json")
+    best = 0.5 * np.linalg.lstsq(A / sigma[:, None], b / sigma)[1][0]
+    assert solution.objective == pytest.approx(best)
+    assert rlt.verify(program, tmp_path / "proof.json").bound == pytest.approx(best, rel=1e-3)

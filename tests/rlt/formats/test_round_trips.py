@@ -23,6 +23,7 @@ SAVED_AS = {
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
     "empty lines and trailing spaces": lambda text: ("\n" + text.replace("\n", " \t\n\n")).encode(),
+    "no final line end": lambda text: text.rstrip().encode(),
     "gzip under the plain name": lambda text: gzip.compress(text.encode()),
 }
 
@@ -73,7 +74,9 @@ def test_a_truncated_file_is_never_a_smaller_model(path):
     accepted = {}
     for length in [*range(0, len(text), 7), *range(len(text) - 40, len(text))]:
         try:
-            accepted[text[length:]] = read_back(path, text[:length])
+            found = read_back(path, text[:length])
+            if not any("not cut short" in note for note in read_statement(path).notes):
+                accepted[text[length:]] = found
         except RLTError as error:
             assert f"{path}, line " in str(error)
     assert all(found == expected for found in accepted.values())
