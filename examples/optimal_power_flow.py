@@ -17,8 +17,14 @@ from tep_models import load_case
 
 def from_matpower(path):
     case = load_case(path, dispatch="free")
-    if case.dc_lines or any(generator.cost is None for generator in case.generators):
-        raise rlt.RLTError(f"{path}: this example takes polynomial costs of active power, and no DC lines.")
+    if case.ac_obstacle:
+        raise rlt.RLTError(case.ac_obstacle)
+    if (
+        case.dc_lines
+        or any(c.is_tie("ac") for c in case.corridors)
+        or any(generator.cost is None for generator in case.generators)
+    ):
+        raise rlt.RLTError(f"{path}: this example takes polynomial costs of active power, and no DC lines or ties.")
 
     w, x = ([sp.Symbol(f"{part}[{bus.name}]") for bus in case.buses] for part in "wx")
     bounds = {v: (-bus.v_max, bus.v_max) for i, bus in enumerate(case.buses) for v in (w[i], x[i])}

@@ -1,5 +1,6 @@
 """Whether a program's constraints can hold: the nearest point, and a proof that there is none."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import compress
@@ -51,19 +52,24 @@ class Feasibility:
             raise RLTError(f'there is a weight for "{min(unknown)}", and no constraint of that name.')
 
     def nearest(
-        self, fixed: Mapping[Any, Any] | None = None, start: Mapping[Any, Any] | None = None, precision: float = 1e-5
+        self,
+        fixed: Mapping[Any, Any] | None = None,
+        start: Mapping[Any, Any] | None = None,
+        precision: float = 1e-5,
+        time_limit: float | None = None,
     ) -> Nearest:
         """A local minimum of the violation within the bounds, from `start` or 0. Integers must be fixed.
 
-        It stops when a step promises less than the share `precision` of the violation.
+        It stops when a step promises less than the share `precision` of the violation, or after the step that passes
+        the time limit.
         """
-        elastic, (given, is_fixed) = self._elastic, self._fixed(fixed)
+        elastic, (given, is_fixed), clock = self._elastic, self._fixed(fixed), Clock.until(time.monotonic(), time_limit)
         if len(loose := np.flatnonzero(self._stated.problem.integer & ~is_fixed)):
             raise RLTError(f"the integer {self._names[loose[0]]} is not fixed. Fix it, or use rlt.solve.")
         first = np.nan_to_num(self._stated.values(start or {}, partial=True))
         point = np.where(is_fixed, given, np.clip(first, *elastic.box))
         with np.errstate(all="ignore"):
-            reading = elastic.nearest(point, np.flatnonzero(~is_fixed), non_negative("precision", precision))
+            reading = elastic.nearest(point, np.flatnonzero(~is_fixed), non_negative("precision", precision), clock)
         return Nearest(
             point=self._stated.point(reading.point),
             feasible=reading.feasible,

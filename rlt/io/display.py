@@ -7,6 +7,8 @@ from typing import Any
 
 from rlt.errors import escaped
 
+__all__ = ["Printable", "abridged", "escaped", "labelled"]
+
 MOST_LINES = 20  # shown of one list; the rest are counted
 
 

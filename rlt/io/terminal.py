@@ -17,7 +17,7 @@ from rlt.errors import RLTError
 from rlt.io import LATE_THREAD
 
 FAULT, BAD_INPUT, INTERRUPTED = 1, 2, 130
-REDRAW_SECONDS = 0.1
+REDRAW_SECONDS, LOG_SECONDS = 0.1, 5.0
 
 
 class Commands(click.Group):
@@ -67,12 +67,23 @@ def _finite(value: Any) -> Any:
 
 
 @contextmanager
-def live_line() -> Iterator[Callable[[str], None]]:
-    """A function that redraws one line of standard error, after the elapsed time. Silent unless on a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda text: None
-        return
+def live_line(logged: bool = False) -> Iterator[Callable[[str], None]]:
+    """A function that redraws one line of standard error, after the elapsed time.
+
+    Where that is no terminal it is silent, or if `logged` it adds a line now and then.
+    """
     start = drawn = time.monotonic()
+    last = ""
+
+    def log(text: str) -> None:
+        nonlocal drawn, last
+        if logged and text != last and time.monotonic() - drawn >= LOG_SECONDS:
+            drawn, last = time.monotonic(), text
+            click.echo(f"{drawn - start:6.1f} s  {text}", err=True)
+
+    if not sys.stderr.isatty():
+        yield log
+        return
 
     def draw(text: str) -> None:
         nonlocal drawn

@@ -51,7 +51,7 @@ class Elastic:
         self.prices = np.zeros(len(self.names))  # how the last LP's violation changes as a row's sides rise
         self._highs, self._moving = Highs(simplex_dual_edge_weight_strategy=1), np.full(1, -1)  # Devex: few pivots
 
-    def nearest(self, start: NDArray, moving: NDArray, precision: float) -> Reading:
+    def nearest(self, start: NDArray, moving: NDArray, precision: float, clock: Clock) -> Reading:
         """A local minimum, by steps in a trust region; the minimum, if the rows are linear in what moves."""
         if not np.array_equal(moving, self._moving):
             self._lay_out(moving)
@@ -61,7 +61,7 @@ class Elastic:
         size = np.maximum(abs(start[moving]), 1)
         for _ in range(ELASTIC_STEPS):
             step = None if reading.feasible or radius < LEAST_RADIUS else self._step(reading, radius * size, STEP_PRICE)
-            if step is None:
+            if step is None or clock.expired:
                 break
             if not (promise := reading.violation - step[1]) > precision * reading.violation:
                 break

@@ -2,8 +2,10 @@
 
 import cmath
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice, pairwise
 from math import inf
 from typing import Literal, NamedTuple
 
@@ -12,7 +14,9 @@ from rlt import RLTError
 BusName = int | str
 Physics = Literal["dc", "ac"]
 Built = tuple[int, ...]  # new circuits in each corridor of a case
+Cost = tuple[tuple[float, ...] | None, tuple[tuple[float, float], ...]]  # a Generator's `cost` and `corners`
 
+NAMED = 8  # a message names no more buses or corridors than this
 POWER_TOLERANCE = 1e-6  # pu: 100 W on a 100 MVA base, and ten times what the LP solver allows itself
 
 
@@ -23,6 +27,8 @@ class Bus:
     v_min: float
     v_max: float
     shunt: complex = 0j  # admittance to ground
+    place: tuple[float, float] | None = None  # on a map
+    kv: float = 0.0  # 0 if it is not known
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,21 @@ class Generator:
     q_min: float
     q_max: float
     cost: tuple[float, ...] | None = None  # of 1, p, p², ...; None if the case gives no polynomial
+    corners: tuple[tuple[float, float], ...] = ()  # or else (p, cost) along a cost that is linear in pieces
+    is_slack: bool = False  # whether it makes up the balance of a fixed dispatch
+    origin: str = field(default="", compare=False)  # where its cost belongs, for an error
+
+    def cost_at(self, p: float) -> float:
+        """For an hour."""
+        if self.corners:
+            return max(constant + slope * p for constant, slope in self.pieces)
+        return sum(weight * p**power for power, weight in enumerate(self.cost or ()))
+
+    @property
+    def pieces(self) -> list[tuple[float, float]]:
+        """The constant and the slope of each."""
+        slopes = [(p, cost, (more - cost) / (q - p)) for (p, cost), (q, more) in pairwise(self.corners) if q != p]
+        return [(cost - slope * p, slope) for p, cost, slope in slopes] or [(self.corners[0][1], 0.0)]
 
 
 class End(NamedTuple):
@@ -63,16 +84,21 @@ class Corridor:
     shift: float = 0.0
     angle_min: float = -inf  # limits on θ_i − θ_j while a circuit is in service
     angle_max: float = inf
+    conductance: float = 0.0  # to ground, in total
+
+    def is_tie(self, physics: Physics) -> bool:
+        """Whether it has no impedance. It then holds its buses together, and its flow is whatever they need."""
+        return self.x == 0 and (physics == "dc" or not self.r)
 
     @property
     def susceptance(self) -> float:
         """The b of DC power flow, negative under series compensation."""
-        return 1 / (self.x * self.tap)
+        return 1 / (self.x * self.tap) if self.x else inf
 
     @property
     def ends(self) -> tuple[End, End]:
-        series = 1 / complex(self.r or 0, self.x)
-        own = series + 0.5j * self.charging
+        series = 0j if self.is_tie("ac") else 1 / complex(self.r or 0, self.x)
+        own = series + complex(self.conductance, self.charging) / 2
         ratio = cmath.rect(self.tap, self.shift)
         forward, backward, tapped = series / ratio.conjugate(), series / ratio, own / self.tap**2
         return (
@@ -110,11 +136,16 @@ class Case:
     source: str = ""
     cost_unit: str = ""
     notes: tuple[str, ...] = ()  # what the user should know about how the input was understood
+    has_mvar: bool = True  # whether there are any figures for reactive power
+    ac_obstacle: str = ""  # what it holds that only DC physics can model
+    unpriced: tuple[int, ...] = ()  # the corridors that may be doubled, at a cost by rule, where it has no candidates
+    dispatch_given: bool = field(default=False, compare=False)  # by the user, and not by default
+    max_new: int | None = None  # as the user gave it
 
     @property
     def physics(self) -> Physics:
         """The most detailed physics that the data allow."""
-        return "ac" if self.corridors and all(c.r is not None for c in self.corridors) else "dc"
+        return "ac" if self.has_mvar and self.corridors and all(c.r is not None for c in self.corridors) else "dc"
 
     @cached_property
     def injection_limits(self) -> tuple[tuple[complex, complex], ...]:
@@ -152,3 +183,12 @@ class Case:
     def cost_of(self, built: Built) -> float:
         """The cost of new circuits, to the 12 digits that are free of the sum's rounding errors."""
         return float(f"{sum(c.cost * n for c, n in zip(self.corridors, built, strict=True)):.12g}")
+
+    def as_built(self, built: Built) -> "Case":
+        corridors = (replace(c, existing=c.existing + n, max_new=0) for c, n in zip(self.corridors, built, strict=True))
+        return replace(self, corridors=tuple(corridors))
+
+
+def listed(names: Collection[object], between: str = ", ") -> str:
+    more = f" and {len(names) - NAMED:,} more" if len(names) > NAMED else ""
+    return between.join(map(str, islice(names, NAMED))) + more

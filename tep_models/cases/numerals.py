@@ -12,7 +12,15 @@ def _numeral(mark: str, separator: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?=[{mark}]?\d){whole}([{mark}]\d*)?([eE][+-]?\d+)?", re.ASCII)
 
 
+_CURRENCY = r"(?:US|[RCA])?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|BRL|CAD|AUD|INR|CNY|JPY"
+_MONEY = re.compile(rf"([+-]?)({_CURRENCY}) ?(.*)|(.*?) ?({_CURRENCY})")
 _NUMERALS = {".": _numeral(".", ","), ",": _numeral(",", ".")}
+
+
+def without_currency(text: str) -> tuple[str, str]:
+    """The figure, and its currency sign if it has one."""
+    money = _MONEY.fullmatch(text)
+    return (text, "") if money is None else (money[1] + money[3], money[2]) if money[2] else (money[4], money[5])
 
 
 def decimal_marks(texts: Iterable[str]) -> str:

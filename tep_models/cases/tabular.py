@@ -1,12 +1,13 @@
 """A case from a table of buses and a table of corridors."""
 
 import re
-from math import inf
+from math import inf, isfinite
 from pathlib import Path
 
 from rlt import RLTError
-from tep_models.cases.case import Bus, BusName, Case, Corridor, Generator
+from tep_models.cases.case import Bus, BusName, Case, Corridor, Generator, listed
 from tep_models.cases.sheet import Row, Sheet, read_sheet
+from tep_models.cases.workbook import read_worksheet
 
 BASE_MVA = 100.0
 V_MIN, V_MAX = 0.95, 1.05  # pu, where a table gives none
@@ -14,28 +15,48 @@ V_MIN, V_MAX = 0.95, 1.05  # pu, where a table gives none
 BUS_COLUMNS = ("bus", "pd_mw")
 CORRIDOR_COLUMNS = ("from", "to", "existing", "max_new", "x_pu", "capacity_mw", "cost")
 _KNOWN = {*BUS_COLUMNS, *CORRIDOR_COLUMNS, "qd_mvar", "qg_min_mvar", "qg_max_mvar", "vmin_pu", "vmax_pu"}
-_KNOWN |= {"r_pu", "b_shunt_pu", ""}
+_KNOWN |= {"r_pu", "b_shunt_pu", "cost_per_mwh", ""}
+_REACTIVE = ("qd_mvar", "qg_min_mvar", "qg_max_mvar")
 _GENERATION = re.compile(r"pg_(.+)_mw")
 
 
-def read_folder(folder: Path) -> Case:
+def read_folder(folder: Path, max_new: int | None) -> Case:
     buses = read_sheet(_file(folder, "buses.csv"), BUS_COLUMNS)
     corridors = read_sheet(_file(folder, "corridors.csv"), CORRIDOR_COLUMNS)
-    return from_sheets(folder.resolve().name, buses, corridors)
+    return from_sheets(folder.resolve().name, buses, corridors, max_new)
 
 
-def from_sheets(name: str, buses: Sheet, corridors: Sheet) -> Case:
-    positions = bus_positions(buses, "bus")
+def read_workbook(path: Path, max_new: int | None) -> Case:
+    buses, corridors = read_worksheet(path, "buses", BUS_COLUMNS), read_worksheet(path, "corridors", CORRIDOR_COLUMNS)
+    return from_sheets(path.stem, buses, corridors, max_new)
+
+
+def from_sheets(name: str, buses: Sheet, corridors: Sheet, max_new: int | None = None) -> Case:
+    """`max_new` is for a corridor that has a cost, and no limit of its own."""
+    rows, has_resistance = _rows_by_bus(buses), corridors.has("r_pu")
+    positions = {bus: position for position, bus in enumerate(rows)}
     _refuse_totals(buses, corridors)
-    ac = corridors.has("r_pu")
+    has_mvar, places = any(map(buses.has, _REACTIVE)), _places(rows)
+    has_resistance &= has_mvar or all(row.figure("r_pu") for row in corridors)
+    notes = [*_unread(buses, {"x", "y"} if places else set()), *_unread(corridors, set())]
+    if shared := [bus for bus, own in rows.items() if len(own) > 1]:
+        notes.append(f"{Path(buses.source).name}: each row is a unit of its own at bus {listed(shared)}.")
+    if corridors.has("r_pu") and not has_mvar:
+        notes.append(f"{name} has resistances but no figures in Mvar, so its physics is DC.")
+    buses.currency("cost_per_mwh")
+    lines = tuple(_corridor(row, positions, has_resistance, max_new) for row in corridors)
+    unpriced = [k for k, row in enumerate(corridors) if lines[k].existing and not row.figure("max_new")]
     return Case(
         name=name,
-        buses=tuple(_bus(row) for row in buses),
-        generators=tuple(_generator(position, row) for position, row in enumerate(buses)),
-        corridors=tuple(_corridor(row, positions, ac) for row in corridors),
+        buses=tuple(_bus(bus, own, places.get(bus)) for bus, own in rows.items()),
+        generators=tuple(_generator(positions[bus_name(row.text("bus"))], row) for row in buses),
+        corridors=lines,
         dispatches=_dispatches(buses),
         base_mva=BASE_MVA,
-        notes=(*_unread(buses), *_unread(corridors)),
+        cost_unit=corridors.currency("cost") or corridors.units.get("cost", "").strip("[]()"),
+        notes=tuple(notes),
+        has_mvar=has_mvar,
+        unpriced=() if any(line.max_new for line in lines) else tuple(unpriced),
     )
 
 
@@ -101,14 +122,49 @@ def _power(row: Row, column: str) -> float:
     return row.number(column, 0.0) / BASE_MVA
 
 
-def _bus(row: Row) -> Bus:
-    voltage = ordered(row, "vmax_pu", not_negative(row, "vmin_pu", V_MIN), row.number("vmax_pu", V_MAX))
-    return Bus(bus_name(row.text("bus")), complex(row.number("pd_mw") / BASE_MVA, _power(row, "qd_mvar")), *voltage)
+def _rows_by_bus(buses: Sheet) -> dict[BusName, list[Row]]:
+    """A further row of a bus is a further unit."""
+    rows: dict[BusName, list[Row]] = {}
+    generation = [column for column in buses.columns if column.startswith(("pg_", "qg_"))]
+    for row in buses:
+        if (name := bus_name(row.text("bus"))) == "":
+            raise row.error("bus", "the bus has no name.")
+        if name in rows and not any(_power(row, column) for column in generation):
+            raise row.error("bus", f'bus "{name}" is listed twice, and this row holds no further unit.')
+        for column in ("pd_mw", "qd_mvar"):
+            if _power(row, column) and any(
+                _power(row, column) == _power(other, column) for other in rows.get(name, [])
+            ):
+                raise row.error(column, f'bus "{name}" is listed twice with this load. Give its load in one row.')
+        rows.setdefault(name, []).append(row)
+    if not rows:
+        raise RLTError(f"{buses.source}: there are no buses.")
+    return rows
+
+
+def _places(rows: dict[BusName, list[Row]]) -> dict[BusName, tuple[float, float]]:
+    """From the columns x and y, if they hold numbers. They only shape a picture, so a comma is a decimal one."""
+    try:
+        found = {
+            bus: [own[0].text(axis).replace(",", ".").replace("−", "-") for axis in "xy"] for bus, own in rows.items()
+        }
+        return {bus: (float(x), float(y)) for bus, (x, y) in found.items() if x and y and isfinite(float(x) + float(y))}
+    except ValueError:
+        return {}
+
+
+def _bus(name: BusName, rows: list[Row], place: tuple[float, float] | None) -> Bus:
+    lower = max((not_negative(row, "vmin_pu") for row in rows if row.figure("vmin_pu")), default=V_MIN)
+    upper = min((row.number("vmax_pu") for row in rows if row.figure("vmax_pu")), default=V_MAX)
+    load = sum(complex(_power(row, "pd_mw"), _power(row, "qd_mvar")) for row in rows)
+    return Bus(name, load, *ordered(rows[-1], "vmax_pu", lower, upper), place=place)
 
 
 def _generator(bus: int, row: Row) -> Generator:
     reactive = ordered(row, "qg_max_mvar", _power(row, "qg_min_mvar"), _power(row, "qg_max_mvar"))
-    return Generator(bus, 0.0, 0.0, *reactive)
+    cost = (0.0, row.number("cost_per_mwh") * BASE_MVA) if row.figure("cost_per_mwh") else None
+    origin = row.sheet.source + f", row {row.line}" * ("cost_per_mwh" in row.sheet.columns) + ", column cost_per_mwh"
+    return Generator(bus, 0.0, 0.0, *reactive, cost, origin=origin)
 
 
 def _dispatches(buses: Sheet) -> dict[str, tuple[tuple[float, float], ...]]:
@@ -126,15 +182,15 @@ def _dispatches(buses: Sheet) -> dict[str, tuple[tuple[float, float], ...]]:
     return dispatches
 
 
-def _corridor(row: Row, positions: dict[BusName, int], ac: bool) -> Corridor:
+def _corridor(row: Row, positions: dict[BusName, int], ac: bool, usual: int | None) -> Corridor:
     i, j = find_ends(row, "from", "to", positions)
-    max_new = row.count("max_new")
-    if row.number("x_pu") == 0:
-        raise row.error("x_pu", "a circuit needs a reactance other than 0.")
+    if not row.figure("max_new") and row.number("cost", 0.0) and usual is None and not row.text("max_new"):
+        raise row.error("max_new", "the cell is empty, beside a cost. Fill it in, or give --max-new.")
+    max_new = row.count("max_new", (usual or 0) if row.number("cost", 0.0) and not row.text("max_new") else 0)
     return Corridor(
         i,
         j,
-        existing=row.count("existing"),
+        existing=row.count("existing", 0),
         max_new=max_new,
         r=row.number("r_pu") if ac else None,
         x=row.number("x_pu"),
@@ -152,6 +208,6 @@ def _capacity(row: Row) -> float:
     return row.number("capacity_mw") / BASE_MVA
 
 
-def _unread(sheet: Sheet) -> list[str]:
-    extra = [column for column in sheet.columns if column not in _KNOWN and not _GENERATION.fullmatch(column)]
+def _unread(sheet: Sheet, read: set[str]) -> list[str]:
+    extra = [column for column in sheet.columns if column not in _KNOWN | read and not _GENERATION.fullmatch(column)]
     return [f"{Path(sheet.source).name}: these columns are not read: {', '.join(extra)}."] if extra else []

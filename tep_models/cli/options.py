@@ -19,12 +19,41 @@ def scenario(command: Callable[..., None]) -> Callable[..., None]:
             metavar="fixed|free|NAME",
             help="NAME reads the column pg_NAME_mw. Default: fixed for DC data, free for AC data.",
         ),
-        click.option("--greenfield", is_flag=True, help="Take every existing circuit away."),
+        click.option("--greenfield/--no-greenfield", default=False, help="Take every existing circuit away."),
         click.option("--max-new", type=click.IntRange(0), metavar="N", help="New circuits a corridor can take."),
     ]
+    return _with(options, command)
+
+
+def study(command: Callable[..., None]) -> Callable[..., None]:
+    options = [
+        click.option(
+            "--security",
+            type=click.Choice(["preventive", "corrective", "none"], case_sensitive=False),
+            help="Survive the loss of any one circuit: with one dispatch, or with units that move after it.",
+        ),
+        click.option("--emergency-rating", type=float, metavar="R", help="R times the limits after an outage."),
+        click.option("--scenarios", metavar="FILE.csv", help="With the columns scenario, hours and load_scale."),
+        click.option("--operating-cost/--no-operating-cost", default=False, help="Add hours × MW × cost_per_mwh."),
+        click.option("--shed-price", type=float, metavar="P", help="Load may be shed, at P for each MWh."),
+        click.option("--export", metavar="FILE.m", callback=destination(".m"), help="Write it as a MATPOWER case."),
+    ]
+    return _with(options, command)
+
+
+def _with(options: list[Callable], command: Callable[..., None]) -> Callable[..., None]:
     for option in reversed(options):
         command = option(command)
     return command
+
+
+def without_nones(choices: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in choices.items() if value is not None and (key, value) != ("security", "none")}
+
+
+def for_loading(choices: dict[str, Any]) -> dict[str, Any]:
+    """Those of `load_case`, taken out of the others."""
+    return {key: choices.pop(key) for key in ("dispatch", "greenfield", "max_new") if key in choices}
 
 
 def seconds(context: click.Context, parameter: click.Parameter, value: float | None) -> float | None:

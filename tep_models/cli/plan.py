@@ -1,5 +1,6 @@
 """tep plan"""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +10,18 @@ import tep_models
 from rlt.io.terminal import INTERRUPTED, live_line, print_json
 from tep_models.cases.case import Case
 from tep_models.cli import options
-from tep_models.cli.text import cost_text, echo_notes, echo_table, echo_verdict, figure, heading
-from tep_models.planning.models import MODELS, default_model
+from tep_models.cli.text import (
+    conditions,
+    cost_text,
+    echo,
+    echo_notes,
+    echo_operation,
+    echo_table,
+    echo_violations,
+    figure,
+    heading,
+)
+from tep_models.planning.models import MODELS
 from tep_models.planning.saved import plan_document, save_plan
 
 if TYPE_CHECKING:
@@ -22,9 +33,15 @@ PLAN_SUFFIXES, MILP_SUFFIXES = (".csv", ".json"), (".mps", ".lp")
 @click.command()
 @options.scenario
 @click.option(
+    "--physics",
+    type=click.Choice(["dc", "ac"], case_sensitive=False),
+    help="Find the cheapest plan that works under this power flow.",
+)
+@options.study
+@click.option(
     "--model",
     type=click.Choice(list(MODELS), case_sensitive=False),
-    help="Default: dm for DC data, lac for AC data. nldc and nlac give the cheapest plan that works.",
+    help="One of the paper's models. Without --physics, the default is dm for DC data and lac for AC data.",
 )
 @click.option("--group", type=click.IntRange(1), metavar="K", help="At most K circuits to a variable.")
 @click.option("--tau1", type=float, metavar="T", help="The weight of |p| in the limit (39). Default: 1.")
@@ -46,41 +63,33 @@ PLAN_SUFFIXES, MILP_SUFFIXES = (".csv", ".json"), (".mps", ".lp")
 )
 @options.plot
 @options.as_json
-def plan(
-    source: str,
-    dispatch: str | None,
-    greenfield: bool,
-    max_new: int | None,
-    output: Path | None,
-    plot: Path | None,
-    as_json: bool,
-    **choices: Any,
-) -> None:
+def plan(source: str, output: Path | None, plot: Path | None, as_json: bool, **choices: Any) -> None:
     """Choose the circuits to build, and check that they work.
 
-    CASE is a name that `tep cases` lists, a folder with buses.csv and corridors.csv, or a MATPOWER file.
+    CASE is a name that `tep cases` lists, a folder with buses.csv and corridors.csv, a workbook with those two sheets,
+    or a MATPOWER (.m) or pandapower (.json) file.
     """
-    case = tep_models.load_case(source, dispatch=dispatch, greenfield=greenfield, max_new=max_new)
-    choices["model"] = choices["model"] or default_model(case.physics, choices["group"], choices["reinforce"])
+    choices = options.without_nones(choices)
+    case = tep_models.load_case(source, **options.for_loading(choices))
     if output and output.suffix.lower() in MILP_SUFFIXES:
         _write_milp(output, case, choices)
-    with live_line() as draw:
+    with live_line(logged=True) as draw:
         result = tep_models.plan(
             case,
             **choices,
             progress=lambda stage, bound, cost: draw(f"{stage}: bound {figure(bound)}, best {figure(cost)}"),
         )
     if as_json:
-        print_json(plan_document(case, result))
+        print_json(plan_document(result))
     else:
-        _echo_plan(case, result)
+        _echo_plan(source, result)
     if output and output.suffix.lower() in PLAN_SUFFIXES:
         if result.build is None:
             click.echo(f"note: there is no plan, so {output} was not written.", err=True)
         else:
-            save_plan(output, case, result)
+            save_plan(output, result)
     if plot:
-        from tep_models.operation.plot import draw_grid
+        from tep_models.pictures.plot import draw_grid
 
         draw_grid(plot, case, result.build or {}, result.check)
     if result.status == "interrupted":
@@ -88,18 +97,17 @@ def plan(
 
 
 def _write_milp(path: Path, case: Case, choices: dict[str, Any]) -> None:
-    from tep_models.operation.clock import Clock
-    from tep_models.planning.formulation import Formulation
-    from tep_models.statements.flow_limit import FlowLimit
+    from tep_models.planning.plan import whole_milp
 
-    limit = FlowLimit(choices["tau1"], choices["tau2"], choices["limit_sides"], choices["cone"])
-    formulation = Formulation.named(choices["model"], choices["group"], limit)
-    formulation.derive(case, Clock.start(choices["time_limit"])).write(path)
+    whole_milp(case, choices).write(path)
 
 
-def _echo_plan(case: Case, result: "Plan") -> None:
-    status = result.status.replace("_", " ")
-    click.echo(f"{heading(case)}, {MODELS[result.model].title}: {status} after {result.seconds:.2f} s")
+def _echo_plan(source: str, result: "Plan") -> None:
+    case, check, status = result._case, result.check, result.status.replace("_", " ")
+    for line in _verdict(source, result):
+        echo(line)
+    solved = "the model is solved" if status == "optimal" and not result.feasible else status
+    echo(f"{heading(case, check)}, {MODELS[result.model].title}: {solved} after {result.seconds:.2f} s")
     if result.build:
         rows = [
             (label, c.existing, result.build[label], figure(c.cost * result.build[label]))
@@ -107,18 +115,35 @@ def _echo_plan(case: Case, result: "Plan") -> None:
             if label in result.build
         ]
         echo_table(("corridor", "existing", "new", "cost"), rows)
-    elif result.check:
-        click.echo("Build nothing.")
-    if result.check:
+    elif check:
+        echo("Build nothing.")
+    if check:
         gap = "" if result.gap is None else f", gap {result.gap:.2%}"
-        click.echo(f"cost {cost_text(case, result.cost)}, lower bound {figure(result.bound)}{gap}")
-        echo_verdict(result.check)
-        if not result.feasible and result.status == "optimal":
-            click.echo(
-                f"--reinforce makes it work; --model nl{result.check.physics} finds the cheapest plan that does."
-            )
-    elif result.feasible is False:
-        click.echo("No plan can work with these candidates.")
-    else:
-        click.echo(f"No plan found; lower bound {figure(result.bound)}")
+        total = f", total {figure(result.total_cost)}" * result._study.is_priced
+        echo(f"cost {cost_text(case, result.cost)}{total}, lower bound {figure(result.bound)}{gap}")
+        echo_violations(check)
+        echo_operation(check)
     echo_notes(result.notes)
+
+
+def _verdict(source: str, result: "Plan") -> list[str]:
+    """Whether the plan works; and if it does not, the command that finds one that does."""
+    if result.check is None:
+        if result.feasible is False:
+            return ["No plan can work with these candidates."]
+        return [f"No plan was found. The lower bound is {figure(result.bound)}."]
+    if result.feasible:
+        return [f"The plan works {conditions(result.check)}."]
+    case, physics = result._case, result.check.physics
+    flags = ["--dispatch", case.dispatch] * case.dispatch_given + ["--greenfield"] * case.greenfield
+    flags += [] if case.max_new is None else ["--max-new", str(case.max_new)]
+    command = shlex.join(["tep", "plan", source, "--physics", physics, *flags])
+    advice = (
+        "A longer --time-limit may find one that does."
+        if MODELS[result.model].nonlinear
+        else f"For one that does: {command}"
+    )
+    return [
+        f"This plan {'does not' if result.feasible is False else 'is not known to'} work {conditions(result.check)}.",
+        advice,
+    ]

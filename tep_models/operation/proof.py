@@ -1,41 +1,76 @@
 """Proving with the engine that a plan has no operating point: its statement, with the plan built, is infeasible."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+from numpy.typing import NDArray
 
 import rlt
-from tep_models.cases.case import Built, Case
+from tep_models.cases.case import Built
 from tep_models.operation.clock import Clock
-from tep_models.statements.angles import widest_angle
-from tep_models.statements.circuits import circuits
-from tep_models.statements.flow_limit import FlowLimit
-from tep_models.statements.nlacs import ac_constraints, voltages
-from tep_models.statements.nldcs import angles, dc_constraints
+from tep_models.operation.period import Operation, Period
+from tep_models.operation.periods import Operated, Periods
+from tep_models.operation.tuning import JOINING, TIGHT
+from tep_models.statements.nlacs import voltages
+from tep_models.statements.power_flow import in_service
 
 
-def refuted_under_dc(case: Case, built: Built) -> bool:
-    """With the plan built, NLDCS is a linear program."""
-    grid = _as_built(case, built)
-    widest = widest_angle(grid)  # bounds on the angles spare the proof its exact arithmetic
-    bounds = dict.fromkeys(angles(grid), (-widest, widest))
-    program = rlt.Program(subject_to=dc_constraints(grid, circuits(grid, None)), bounds=bounds)
-    return rlt.relax(program, order=1, products="support").solve().status == "infeasible"
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """Under AC physics, `squares` also rules out other plans, in the state in which it was found."""
+
+    period: int
+    outage: int | None = None
+    squares: NDArray | None = None
 
 
-def refuted_by_search(case: Case, built: Built, clock: Clock) -> bool:
-    """Branch and bound on the voltages, with the first bus as the reference of angles."""
-    if clock.expired:
-        return False
-    w, x = voltages(case)
-    bounds = {v: (-bus.v_max, bus.v_max) for i, bus in enumerate(case.buses) for v in (w[i], x[i])}
-    bounds |= {w[0]: (case.buses[0].v_min, case.buses[0].v_max), x[0]: (0, 0)}
-    grid = _as_built(case, built)
-    constraints = ac_constraints(grid, circuits(grid, None), FlowLimit(circle=True))
-    status = rlt.solve(rlt.Program(minimize=0, subject_to=constraints, bounds=bounds), time_limit=clock.left).status
+def refutation(periods: Periods, built: Built, operated: Operated, clock: Clock, search: bool = False) -> Proof | None:
+    """If `search`, by branch and bound on the voltages where squares fail."""
+    failing = [(k, periods.each[k], found) for k, found in enumerate(operated.operations) if not found.feasible]
+    for k, period, found in failing:
+        if periods.physics == "dc" and not clock.expired and _is_infeasible(_with_worst(period, found), built, clock):
+            return Proof(k)
+        for lost in [None, *_worst(found)] if periods.physics == "ac" else ():
+            operator = period.after if lost is not None else _intact(period).operator
+            if (
+                squares := operator.refuting_squares(in_service(period.case, period.counts(built, lost)), clock)
+            ) is not None:
+                return Proof(k, lost, squares)
+    for k, period, found in failing * (search and periods.physics == "ac"):
+        if not clock.expired and _is_infeasible(_with_worst(period, found), built, clock):
+            return Proof(k)
+    return None
+
+
+def _worst(found: Operation) -> list[int]:
+    return sorted(found.critical, key=lambda lost: -found.critical[lost])[:JOINING]
+
+
+def _intact(period: Period) -> Period:
+    return (
+        Period(period.case, replace(period.study, security=None), period.physics, period.balance)
+        if period.outages
+        else period
+    )
+
+
+def _with_worst(period: Period, found: Operation) -> Period:
+    if period.by_factors or not (failed := [lost for lost in _worst(found) if found.critical[lost] > TIGHT]):
+        return period
+    joint = Period(period.case, period.study, period.physics, period.balance)
+    joint.outages = list(dict.fromkeys(period.outages + failed))
+    return joint
+
+
+def _is_infeasible(period: Period, built: Built, clock: Clock) -> bool:
+    """Under DC physics it is a linear program. Under AC physics the first bus is the reference of angles."""
+    constraints, bounds = period.stated(built)
+    if period.physics == "dc":
+        relaxation = rlt.relax(rlt.Program(subject_to=constraints, bounds=bounds), order=1, products="support")
+        status = relaxation.solve(time_limit=clock.left).status
+    else:
+        (w, x), first = voltages(period.case), period.case.buses[0]
+        bounds |= {w[0]: (first.v_min, first.v_max), x[0]: (0, 0)}
+        status = rlt.solve(rlt.Program(subject_to=constraints, bounds=bounds), time_limit=clock.left).status
     if status == "interrupted":
         raise KeyboardInterrupt
     return status == "infeasible"
-
-
-def _as_built(case: Case, built: Built) -> Case:
-    corridors = (replace(c, existing=c.existing + n, max_new=0) for c, n in zip(case.corridors, built, strict=True))
-    return replace(case, corridors=tuple(corridors))

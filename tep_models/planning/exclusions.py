@@ -1,4 +1,4 @@
-"""What the search has learnt, as constraints: plans not to propose again, and sums of squares."""
+"""What the search has learnt, as constraints: plans not to propose again, states that matter, sums of squares."""
 
 from dataclasses import dataclass, field, replace
 from math import floor, inf
@@ -9,21 +9,34 @@ from numpy.typing import NDArray
 
 import rlt
 from tep_models.cases.case import Built, Case
+from tep_models.operation.proof import Proof
 from tep_models.planning.tuning import NEGLIGIBLE
 from tep_models.statements.circuits import Circuits, Constraints, as_written, investment
+from tep_models.statements.dispatch import Dispatch
 from tep_models.statements.nlacs import voltages
+from tep_models.statements.security import outage_tag, without_circuit
+from tep_models.statements.state import State
 
 
 @dataclass
 class Exclusions:
     most: float = inf  # that a plan may cost
     plans: list[Built] = field(default_factory=list)
-    squares: list[NDArray] = field(default_factory=list)  # positive semidefinite matrices, each from a refuted plan
+    proofs: list[Proof] = field(default_factory=list)  # with positive semidefinite matrices, each from a refuted plan
+    outages: dict[int, list[int]] = field(default_factory=dict)  # for each scenario that is stated, those that are
+    outputs: dict[int, dict[int, set[float]]] = field(default_factory=dict)  # that were seen, by scenario and unit
+
+    def add_state(self, period: int, outage: int | None) -> bool:
+        """Whether it is new."""
+        is_new = period not in self.outages or outage not in [None, *self.outages[period]]
+        self.outages.setdefault(period, []).extend([outage] if is_new and outage is not None else [])
+        return is_new
 
     @property
     def binary(self) -> set[int]:
-        """The corridors that need one binary for each circuit: those in which an excluded plan builds."""
-        return {position for built in self.plans for position, count in enumerate(built) if count}
+        """The corridors that need one binary for each circuit: those in which an excluded plan builds, or that fail."""
+        built_in = {position for built in self.plans for position, count in enumerate(built) if count}
+        return built_in.union(*self.outages.values())
 
     def affordable(self, case: Case) -> Case:
         """The case without the circuits that alone would cost too much."""
@@ -34,11 +47,21 @@ class Exclusions:
         return replace(case, corridors=tuple(corridors))
 
     @as_written()
-    def constraints(self, case: Case, lines: list[Circuits]) -> Constraints:
+    def constraints(self, lines: list[Circuits], dispatches: dict[int, Dispatch]) -> Constraints:
+        case = next(iter(dispatches.values())).case
         plans = [built for built in self.plans if case.cost_of(built) <= self.most]
         constraints = {f"not plan {k}": _differences(lines, built) >= 1 for k, built in enumerate(plans, 1)}
-        for k, matrix in enumerate(self.squares, 1):
-            constraints[f"squares {k}"] = _sum_of_squares(case, lines, matrix / np.abs(matrix).max()) >= 0
+        for k, proof in enumerate(self.proofs, 1):
+            dispatch, left, state = dispatches[proof.period], lines, dispatches[proof.period].intact()
+            if proof.outage is not None:
+                left = without_circuit(dispatch, case, lines, proof.outage)[1]
+                state = dispatch.after_outage(outage_tag(case, proof.outage))
+            assert proof.squares is not None
+            constraints[f"squares {k}"] = (
+                _sum_of_squares(case, left, proof.squares / np.abs(proof.squares).max(), state) >= 0
+            )
+        for period, dispatch in dispatches.items():
+            constraints |= dispatch.tangents(self.outputs.get(period, {}))
         if self.most < inf:
             constraints["cheaper than the best"] = rlt.between(None, investment(lines), self.most)
         return constraints
@@ -53,12 +76,12 @@ def _differences(lines: list[Circuits], built: Built) -> sp.Expr:
     return sp.Add(*terms)
 
 
-def _sum_of_squares(case: Case, lines: list[Circuits], matrix: NDArray) -> sp.Expr:
+def _sum_of_squares(case: Case, lines: list[Circuits], matrix: NDArray, state: State) -> sp.Expr:
     """At least Σ H_ij·v_i·v_j*, which no voltages make negative. It uses only products that NLACS has already.
 
     So where no circuit is in service between two buses, their term gives way to its upper bound.
     """
-    w, x = voltages(case)
+    w, x = voltages(case, state)
     in_service: dict[frozenset[int], sp.Expr] = {}
     for line in sorted(lines, key=lambda line: line.corridor.existing):
         if line.corridor.existing or max(line.new.values()) == 1:

@@ -1,19 +1,21 @@
 """A model with its options: the MILP that the engine derives for it, and the plan that the MILP gives."""
 
 from dataclasses import dataclass, replace
+from math import inf
 
 import sympy as sp
 
 import rlt
 from tep_models.cases.case import Built, Case
+from tep_models.cases.study import PLAIN, Study
 from tep_models.operation.clock import Clock
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.models import MODELS, Model
 from tep_models.planning.tuning import CUT_SHARE
 from tep_models.statements.circuits import Circuits, Constraints, built_at, circuits, count_bounds, investment
+from tep_models.statements.dispatch import Dispatch
 from tep_models.statements.flow_limit import FlowLimit
-from tep_models.statements.nlacs import ac_constraints
-from tep_models.statements.nldcs import dc_constraints
+from tep_models.statements.security import secure
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,10 @@ class Formulation:
     model: Model
     group: int | None
     limit: FlowLimit
+    study: Study = PLAIN
 
     @classmethod
-    def named(cls, name: str, group: int | None, limit: FlowLimit) -> "Formulation":
+    def named(cls, name: str, group: int | None, limit: FlowLimit, study: Study = PLAIN) -> "Formulation":
         if name not in MODELS:
             raise rlt.RLTError(f'there is no model "{name}". Choose from {", ".join(MODELS)}.')
         model = MODELS[name]
@@ -43,23 +46,29 @@ class Formulation:
             raise rlt.RLTError(
                 "these τ¹ and τ² cut into the true limit (37), which nlac and cones use. Leave them out."
             )
+        if study != PLAIN and not (model.nonlinear or name == "dm"):
+            raise rlt.RLTError(f"{name} knows no outages, scenarios or operating costs. Use --physics {model.physics}.")
         circle = limit.circle or (model.nonlinear and model.physics == "ac")
-        return cls(model, 1 if model.binary else group, replace(limit, circle=circle))
+        return cls(model, 1 if model.binary else group, replace(limit, circle=circle), study)
 
     @property
     def is_exact(self) -> bool:
         """Whether the MILP's plans work, but for the solver's tolerances."""
-        return self.model.physics == "dc" and self.model.order > 1 and self.group == 1
+        return self.model.physics == "dc" and self.model.order > 1 and self.group == 1 and self.study == PLAIN
+
+    @property
+    def floor(self) -> float:
+        """Below which no plan's total is. Operation may earn money."""
+        return -inf if self.study.operating_cost else 0.0
 
     def closing(self) -> "Formulation":
         """The MILP that closes a gap: DM, or LAC with cones, whose corridors are split into binaries only at need."""
         if self.model.physics == "dc":
-            return Formulation(MODELS["nldc"], 1, self.limit)
-        return Formulation(MODELS["nlac"], None, replace(self.limit, circle=True))
+            return Formulation(MODELS["nldc"], 1, self.limit, self.study)
+        return Formulation(MODELS["nlac"], None, replace(self.limit, circle=True), self.study)
 
     def derive(self, case: Case, clock: Clock, exclusions: Exclusions | None = None) -> rlt.Relaxation:
-        lines = self._lines(case, exclusions)
-        relaxation = self._relaxed(case, lines, exclusions.constraints(case, lines) if exclusions else {})
+        relaxation = self._relaxed(case, self._lines(case, exclusions), exclusions or Exclusions(), {})
         return relaxation.tighten(time_limit=clock.share(CUT_SHARE).left) if self.limit.circle else relaxation
 
     def admits(self, case: Case, built: Built) -> bool:
@@ -67,24 +76,36 @@ class Formulation:
         lines = circuits(case, self.group)
         totals = {line.label: (sp.Add(*line.new), built[line.position]) for line in lines if line.new}
         extra = {f"build {label}": rlt.between(count, total, count) for label, (total, count) in totals.items()}
-        return self._relaxed(case, lines, extra).solve().status == "optimal"
+        return self._relaxed(case, lines, Exclusions(), extra).solve().status == "optimal"
 
     def solve(self, case: Case, clock: Clock, exclusions: Exclusions | None = None) -> Outcome:
         stage = f"solving {self.model.title}"
         clock.report(f"deriving {self.model.title}", None, None)
         relaxation = self.derive(case, clock, exclusions)
         result = relaxation.solve(
-            time_limit=clock.left, progress=lambda bound, cost: clock.report(stage, max(0, bound), cost)
+            time_limit=clock.left,
+            progress=lambda bound, cost: clock.report(stage, max(self.floor, bound), cost if self.is_exact else None),
         )
         built = None if result.point is None else built_at(case, self._lines(case, exclusions), result.point)
         message = result.message if result.status == "stalled" else ""
-        return Outcome(str(result.status), max(0.0, result.bound), built, message)
+        return Outcome(str(result.status), max(self.floor, result.bound), built, message)
 
     def _lines(self, case: Case, exclusions: Exclusions | None) -> list[Circuits]:
         return circuits(case, self.group, exclusions.binary if exclusions else ())
 
-    def _relaxed(self, case: Case, lines: list[Circuits], extra: Constraints) -> rlt.Relaxation:
-        ac = self.model.physics == "ac"
-        constraints = ac_constraints(case, lines, self.limit) if ac else dc_constraints(case, lines)
-        program = rlt.Program(minimize=investment(lines), subject_to=constraints | extra, bounds=count_bounds(lines))
+    def _relaxed(self, case: Case, lines: list[Circuits], learnt: Exclusions, extra: Constraints) -> rlt.Relaxation:
+        """A scenario is stated if it has a cost, the most load, or has failed."""
+        study, cost, bounds, constraints = self.study, investment(lines), count_bounds(lines), Constraints()
+        periods = range(len(study.periods)) if study.is_priced else sorted({study.peak, *learnt.outages})
+        dispatches = {}
+        for k in periods:
+            tag, outages = f" in {study.periods[k].scenario}" * (len(study.periods) > 1), learnt.outages.get(k, [])
+            dispatches[k] = dispatch = Dispatch.of(study.during(case, k), study, self.model.physics, tag, bool(outages))
+            constraints |= secure(dispatch, dispatch.case, lines, self.limit, outages)
+            cost, bounds = (
+                cost + study.periods[k].hours * dispatch.hourly_cost() if study.is_priced else cost,
+                bounds | dispatch.bounds,
+            )
+        constraints |= learnt.constraints(lines, dispatches) | extra
+        program = rlt.Program(minimize=cost, subject_to=constraints, bounds=bounds)
         return rlt.relax(program, order=self.model.order, products="support")

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from rlt import RLTError
+
 
 @dataclass(frozen=True)
 class Model:
@@ -24,8 +26,12 @@ MODELS = {
 }
 
 
-def default_model(physics: Literal["dc", "ac"], group: int | None, reinforce: bool) -> str:
-    """DM, whose plans work, unless the options are those of a relaxed model."""
-    if physics == "ac":
-        return "lac"
-    return "ldc" if group or reinforce else "dm"
+def chosen_model(
+    data: str, model: str | None, physics: str | None, group: int | None, reinforce: bool, study: bool
+) -> str:
+    """For a physics, or for a study, the one whose plans work. Else DM, unless the options are a relaxed model's."""
+    if model and physics and model in MODELS and MODELS[model].physics != physics:
+        raise RLTError(f"{model} is not a model of {physics.upper()} physics. Leave out --model, or --physics.")
+    if model or physics or study:
+        return model or f"nl{physics or data}"
+    return "lac" if data == "ac" else "ldc" if group or reinforce else "dm"

@@ -4,50 +4,59 @@ import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
-from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from tep_models.cases.case import Built, Case, Physics
+from tep_models.cases.case import Built
 from tep_models.operation.clock import Clock
-from tep_models.operation.nearest import Operator, State
+from tep_models.operation.periods import Operated, Periods
+from tep_models.operation.tuning import PRECISION
 from tep_models.planning.routes import Route, promising_routes
-from tep_models.planning.tuning import DETOUR, MOST_REMOVED, OVERSHOOT, PATIENCE, PRECISION, TRIALS
+from tep_models.planning.tuning import DETOUR, LAST_CHECK_SECONDS, MOST_REMOVED, OVERSHOOT, PATIENCE, TRIALS
 
 
 @dataclass(frozen=True)
 class Trial:
     works: bool
     violation: float
-    prices: NDArray  # (buses,) complex
+    prices: NDArray  # (buses, states) complex
+    gains: NDArray  # (corridors,)
 
 
 class Reinforcer:
     """A local search among plans. `best` is the cheapest working plan that it has seen, also after Ctrl-C."""
 
-    def __init__(self, case: Case, physics: Physics) -> None:
-        self.case = case
-        self.best: Built | None = None
-        self.cost = inf
-        self.state: State | None = None  # the operating point of the best plan
-        self.operator = Operator(case, physics)
+    def __init__(self, periods: Periods) -> None:
+        self.case, self.periods = periods.case, periods
+        self.found: tuple[Built, Operated] | None = None  # the best plan, with its operation
         self._random = random.Random(0)
         self._trials: dict[Built, Trial] = {}
 
-    def confirm(self, built: Built) -> bool:
-        """Whether a thorough search finds an operating point for this plan."""
-        nearest = self.operator.operate(built)
-        self._remember(built, nearest)
-        return nearest.feasible
+    @property
+    def best(self) -> Built | None:
+        return self.found and self.found[0]
+
+    @property
+    def cost(self) -> float:
+        """Its total."""
+        return self.found[1].total if self.found else inf
+
+    def confirm(self, built: Built, clock: Clock) -> Operated:
+        """A thorough search for this plan's operating points."""
+        self._remember(built, operated := self.periods.operate(built, clock))
+        return operated
 
     def reinforce(self, built: Built, clock: Clock) -> None:
         """Add to a plan until it works, and prune it. If adding leads nowhere, prune the plan that builds all."""
         repaired = self._repair(built, set(), inf, clock)
         if repaired is None and self.best is None:
             everything = tuple(corridor.max_new for corridor in self.case.corridors)
-            repaired = everything if self._try(everything).works else None
+            repaired = everything if self._try(everything, clock).works else None
         if repaired is not None:
-            self._prune(repaired, clock)
+            pruned = self._prune(repaired, clock)
+            if self.periods.study.is_priced:
+                self.confirm(pruned, clock.at_least(LAST_CHECK_SECONDS))
 
     def near_misses(self) -> list[Built]:
         """The plans tried that are cheaper than the best but were not seen to work, the least violated first."""
@@ -56,7 +65,7 @@ class Reinforcer:
 
     def improve(self, bound: float, clock: Clock) -> None:
         """Take a few circuits out and repair the plan without them, until that stops paying or meets the bound."""
-        current, failures, patience = self.best, 0, PATIENCE[self.operator.physics]
+        current, failures, patience = self.best, 0, PATIENCE[self.periods.physics]
         while current and self.best and self.cost > bound and failures < patience * sum(self.best):
             if clock.expired:
                 break
@@ -74,7 +83,8 @@ class Reinforcer:
             failures = 0 if self.cost < before else failures + 1
 
     def _repair(self, built: Built, barred: set[int], budget: float, clock: Clock) -> Built | None:
-        while not self._try(built).works:
+        while not self._try(built, clock).works:
+            clock.report("reinforcing", None, None)
             route = self._best_route(built, barred, clock)
             if route is None or self.case.cost_of(built := _changed(built, route, 1)) > budget:
                 return None
@@ -82,14 +92,14 @@ class Reinforcer:
 
     def _best_route(self, built: Built, barred: set[int], clock: Clock) -> Route | None:
         """The route that relieves the most violation for its cost. Routes are tried in the order of their promise."""
-        now = self._try(built)
-        routes = promising_routes(self.case, built, now.prices, barred)
+        now = self._try(built, clock)
+        routes = promising_routes(self.case, built, now.prices, now.gains, barred)
         ranked = sorted(((self._worth(min(most, now.violation), r), r) for most, r in routes), reverse=True)
         best, best_worth = None, 0.0
         for tried, (promise, route) in enumerate(ranked):
             if clock.expired or (best and (promise <= best_worth or tried >= TRIALS)):
                 break
-            gain = now.violation - self._try(_changed(built, route, 1)).violation
+            gain = now.violation - self._try(_changed(built, route, 1), clock).violation
             if gain > PRECISION * now.violation and self._worth(gain, route) > best_worth:
                 best, best_worth = route, self._worth(gain, route)
         return best
@@ -103,21 +113,25 @@ class Reinforcer:
         while True:
             before = built
             for position in sorted(range(len(built)), key=lambda position: -self.case.corridors[position].cost):
-                while built[position] and not clock.expired and self._try(_changed(built, [position], -1)).works:
+                while built[position] and not clock.expired and self._try(_changed(built, [position], -1), clock).works:
                     built = _changed(built, [position], -1)
             if built == before:
                 return built
 
-    def _try(self, built: Built) -> Trial:
-        if built not in self._trials:
-            nearest = self.operator.nearest(built, precision=PRECISION)
-            self._remember(built, nearest)
-            self._trials[built] = Trial(nearest.feasible, nearest.violation, self.operator.bus_prices(nearest))
-        return self._trials[built]
+    def _try(self, built: Built, clock: Clock) -> Trial:
+        if built in self._trials:
+            return self._trials[built]
+        self._remember(built, operated := self.periods.operate(built, clock, thorough=False))
+        prices = np.array([part for found in operated.operations for part in found.prices]).reshape(
+            -1, len(self.case.buses)
+        )
+        gains = np.zeros(len(built)) + sum(found.gains for found in operated.operations)
+        trial = Trial(operated.feasible, operated.violation, prices.T, gains)
+        return trial if clock.expired and not trial.works else self._trials.setdefault(built, trial)
 
-    def _remember(self, built: Built, nearest: Any) -> None:
-        if nearest.feasible and (cost := self.case.cost_of(built)) < self.cost:
-            self.best, self.cost, self.state = built, cost, nearest.point
+    def _remember(self, built: Built, operated: Operated) -> None:
+        if operated.total < self.cost:
+            self.found = built, operated
 
 
 def _changed(built: Built, positions: Iterable[int], change: int) -> Built:

@@ -12,11 +12,14 @@ Route = tuple[int, ...]  # corridors that each get one more circuit
 Graph = dict[int, list[tuple[int, int]]]  # for each bus, its neighbours with the corridor to each
 
 
-def promising_routes(case: Case, built: Built, prices: NDArray, barred: set[int]) -> list[tuple[float, Route]]:
+def promising_routes(
+    case: Case, built: Built, prices: NDArray, gains: NDArray, barred: set[int]
+) -> list[tuple[float, Route]]:
     """Each route with the most violation that it could relieve, were its flow free of the voltage law.
 
     A route is one corridor, or a chain through buses that nothing reaches yet, where one corridor alone gains nothing.
-    `prices` are complex, by bus: the violation that a unit of active and of reactive power would relieve.
+    `prices` are complex, by bus and state: the violation that a unit of active and of reactive power would relieve.
+    `gains` are what each corridor would relieve besides.
     """
     graph: Graph = defaultdict(list)
     reached = set()
@@ -32,8 +35,9 @@ def promising_routes(case: Case, built: Built, prices: NDArray, barred: set[int]
             if start < end:
                 corridors = [case.corridors[position] for position in route]
                 carried = min(min(c.capacity, abs(c.susceptance)) for c in corridors)  # at most a radian across
-                charging = sum(c.charging for c in corridors) * abs((prices[start] + prices[end]).imag) / 2
-                routes.append((abs(prices[start] - prices[end]) * carried + charging, route))
+                charging = sum(c.charging for c in corridors) * abs((prices[start] + prices[end]).imag).sum() / 2
+                besides = max(gains[route[0]], 0) * (len(route) == 1)
+                routes.append((abs(prices[start] - prices[end]).sum() * carried + charging + besides, route))
     return routes
 
 

@@ -11,8 +11,9 @@ from rlt import RLTError
 from rlt.io.files import decode, read_bytes, write_text
 from tep_models.cases.case import Case
 from tep_models.cases.naming import count_circuits, named
-from tep_models.cases.sheet import read_sheet
+from tep_models.cases.sheet import Row, read_sheet
 from tep_models.cases.tabular import bus_name
+from tep_models.planning.models import MODELS
 
 if TYPE_CHECKING:
     from tep_models.operation.check import Check
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 CSV_COLUMNS = ("from", "to", "circuits", "kind", "cost", "format_version")
+# What a plan was made under, which a check takes from it. Each has this type, or is empty.
+OPTIONS: dict[str, type] = {"dispatch": str, "greenfield": bool, "max_new": int, "physics": str, "security": str}
+OPTIONS |= {"emergency_rating": float, "scenarios": list, "operating_cost": bool, "shed_price": float}
 FORMULA_STARTS = ("=", "+", "-", "@", "'")  # a spreadsheet shows a cell as text if ' comes before these
 
 
@@ -33,17 +37,26 @@ def additions(case: Case, build: dict[str, int]) -> list[dict[str, Any]]:
 
 
 def check_document(check: "Check | None") -> dict[str, Any]:
-    keys = ("feasible", "cost", "physics", "operating_point", "dc_lines")
+    keys = ("feasible", "cost", "physics", "operating_point", "dc_lines", "total_cost", "flows", "scenarios")
     violations = [asdict(violation) for violation in check.violations] if check else []
     return {key: getattr(check, key, None) for key in keys} | {"violations": violations}
 
 
-def plan_document(case: Case, plan: "Plan") -> dict[str, Any]:
+def _options(plan: "Plan") -> dict[str, Any]:
+    case, study = plan._case, plan._study
+    given = {"dispatch": case.dispatch, "greenfield": case.greenfield, "max_new": case.max_new}
+    scenarios = [scenario._asdict() for scenario in study.scenarios] or None
+    return given | {"physics": MODELS[plan.model].physics} | vars(study) | {"scenarios": scenarios}
+
+
+def plan_document(plan: "Plan") -> dict[str, Any]:
+    case = plan._case
     return {
         "format_version": FORMAT_VERSION,
         "case": case.name,
         "dispatch": case.dispatch,
         "greenfield": case.greenfield,
+        "options": _options(plan),
         "model": plan.model,
         "status": plan.status,
         "bound": None if plan.status == "infeasible" else plan.bound,
@@ -56,19 +69,54 @@ def plan_document(case: Case, plan: "Plan") -> dict[str, Any]:
     }
 
 
-def save_plan(path: Path, case: Case, plan: "Plan") -> None:
+def save_plan(path: Path, plan: "Plan") -> None:
     if path.suffix.lower() == ".json":
-        write_text(path, json.dumps(plan_document(case, plan), indent=2, allow_nan=False) + "\n")
+        write_text(path, json.dumps(plan_document(plan), indent=2, allow_nan=False) + "\n")
         return
-    text = io.StringIO()
-    writer = csv.DictWriter(text, CSV_COLUMNS)
+    case, text = plan._case, io.StringIO()
+    writer = csv.DictWriter(text, [*CSV_COLUMNS, *OPTIONS])
     writer.writeheader()
+    cells = {
+        key: _as_text(value) if type(value) is str else json.dumps(value)
+        for key, value in _options(plan).items()
+        if value is not None
+    }
+    cells["format_version"] = str(FORMAT_VERSION)
     unit_costs = dict(zip(case.labels, (c.cost for c in case.corridors), strict=True))
     for label, row in zip(plan.build or {}, additions(case, plan.build or {}), strict=True):
-        figures = {"cost": f"{unit_costs[label] * row['circuits']:.12g}", "format_version": FORMAT_VERSION}
-        writer.writerow(row | {end: _as_text(str(row[end])) for end in ("from", "to")} | figures)
+        cost = f"{unit_costs[label] * row['circuits']:.12g}"
+        writer.writerow(row | {end: _as_text(str(row[end])) for end in ("from", "to")} | {"cost": cost} | cells)
+    if not plan.build:  # a row without a corridor holds the options
+        writer.writerow({"circuits": 0, "cost": 0} | cells)
     content = text.getvalue()
     write_text(path, content if content.isascii() else "\ufeff" + content)  # Excel needs the mark to read UTF-8
+
+
+def saved_options(path: Path) -> dict[str, Any]:
+    """A file from before there were options has at most its dispatch, physics and whether it is greenfield."""
+    if path.suffix.lower() == ".json":
+        _json_entries(path)
+        document = json.loads(decode(read_bytes(path), path))
+        found = document.get("options", {key: document.get(key) for key in ("dispatch", "greenfield", "physics")})
+    else:
+        rows = list(read_sheet(path, CSV_COLUMNS[:3]))
+        found = {key: _option(row, key) for key in OPTIONS for row in reversed(rows) if row.text(key)}
+    if not isinstance(found, dict):
+        raise RLTError(f'{path}: its "options" are not an object.')
+    for key, kind in OPTIONS.items():
+        if found.get(key) is not None and type(found[key]) is not kind and (kind, type(found[key])) != (float, int):
+            raise RLTError(f"{path}: its {key} cannot be {found[key]!r}.")
+    return {key: found[key] for key in OPTIONS if found.get(key) is not None}
+
+
+def _option(row: Row, key: str) -> Any:
+    kind, text = OPTIONS[key], row.text(key).removeprefix("'")
+    if kind in (int, float):
+        text = text.replace(",", ".")
+    try:
+        return text.lower() if kind is str else json.loads(text.lower() if kind is bool else text)
+    except (ValueError, RecursionError):
+        raise row.error(key, f'"{text}" is not as tep plan wrote it.') from None
 
 
 def read_plan(path: Path, case: Case) -> dict[str, int]:
@@ -87,7 +135,8 @@ def _csv_entries(path: Path) -> list[tuple[str, tuple[Any, ...]]]:
     for row in read_sheet(path, CSV_COLUMNS[:3]):
         _require_version(path, row.number("format_version", FORMAT_VERSION))
         i, j = (bus_name(row.text(end).removeprefix("'")) for end in ("from", "to"))
-        entries.append((f"row {row.line}", (i, j, row.text("kind") and row.count("kind"), row.count("circuits"))))
+        if i != "" or j != "" or row.count("circuits"):
+            entries.append((f"row {row.line}", (i, j, row.text("kind") and row.count("kind"), row.count("circuits"))))
     return entries
 
 

@@ -2,41 +2,47 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from math import ceil, gcd, inf, lcm
+from math import ceil, gcd, inf, isfinite, lcm
 
 from tep_models.cases.case import Built, Case
-from tep_models.operation import proof
 from tep_models.operation.clock import Clock
+from tep_models.operation.periods import Operated, Periods
+from tep_models.operation.proof import refutation
 from tep_models.planning import tuning
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation, Outcome
 from tep_models.planning.reinforce import Reinforcer
-from tep_models.planning.tuning import GAP
+from tep_models.planning.tuning import GAP, LAST_CHECK_SECONDS
 
 
 class Search:
     def __init__(self, case: Case, formulation: Formulation) -> None:
-        self.case, self.formulation = case, formulation
-        self._bound = 0.0
+        self.case, self.formulation, self.study = case, formulation, formulation.study
+        self._bound = formulation.floor
         self.stalled = ""  # why the last MILP could not be solved
         self.timed_out = False  # whether the last MILP ran out of its share of the time
         self.relaxed: Built | None = None  # the plan of the last relaxed model
-        self.plans = Reinforcer(case, formulation.model.physics)
-        self._cost_step = _common_divisor([c.cost for c in case.corridors if c.max_new])
+        self.periods = Periods(case, self.study, formulation.model.physics)
+        self.plans, self.learnt = Reinforcer(self.periods), Exclusions()
+        self._cost_step = (
+            0.0 if self.study.is_priced else _common_divisor([c.cost for c in case.corridors if c.max_new])
+        )
 
     @property
     def bound(self) -> float:
         """A solver's bound that a working plan contradicts is dropped."""
-        contradicted = self.formulation.limit.is_relaxation and self._bound > self.plans.cost * (1 + GAP)
-        return 0.0 if contradicted else self._bound
+        contradicted = self.formulation.limit.is_relaxation and self._bound > self.plans.cost + GAP * abs(
+            self.plans.cost
+        )
+        return self.formulation.floor if contradicted else self._bound
 
     @property
     def closed(self) -> bool:
         """Whether the best plan is proved cheapest, or it is proved that there is none."""
-        return self.bound >= self.plans.cost * (1 - GAP)
+        return _meets(self.bound, self.plans.cost)
 
     def relax(self, clock: Clock, formulation: Formulation | None = None) -> str:
-        outcome = (formulation or self.formulation).solve(self.case, clock)
+        outcome = (formulation or self.formulation).solve(self.case, self.showing(clock, inf))
         self.relaxed = outcome.built
         self._take(outcome, inf)
         return outcome.status
@@ -48,58 +54,83 @@ class Search:
             self.relax(clock.share(tuning.RELAXATION_SHARE, tuning.FIRST_PLAN_SECONDS), linear)
         else:
             self.relax(clock.share(tuning.RELAXATION_SHARE))
-        self._repair(None, clock)  # from nothing too, since a relaxed plan can mislead
-        self._repair(self.relaxed, clock)
-        self.plans.improve(self.bound, clock.share(tuning.EXCHANGE_SHARE))
+        self.repair(None, clock)  # from nothing too, since a relaxed plan can mislead
+        self.repair(self.relaxed, clock)
+        if not self.study.is_priced:
+            self.plans.improve(self.bound, self.showing(clock.share(tuning.EXCHANGE_SHARE), -inf))
+
+    def repair(self, built: Built | None, clock: Clock) -> None:
+        if not self.closed:
+            self.plans.reinforce(built or (0,) * len(self.case.corridors), self.showing(clock, -inf))
 
     def close_gap(self, clock: Clock) -> None:
-        """Ask the MILP for a plan cheaper than the best, try that plan, exclude it, and ask again.
+        """Ask the MILP for a plan cheaper than the best, try that plan, learn from it, exclude it, and ask again.
 
-        A plan that was excluded without a proof that it cannot work is in doubt, and holds the bound at its cost.
+        A plan that is excluded without a proof is in doubt, and holds the bound at the least that it may cost.
         """
-        formulation, exclusions = self.formulation.closing(), Exclusions()
+        formulation, learnt = self.formulation.closing(), self.learnt
         if formulation.model.physics == "ac" and not self.closed:
-            near_misses = self.plans.near_misses()[: tuning.NEAR_MISSES]
-            exclusions.plans += [built for built in near_misses if self._refuted(built, exclusions, clock)]
-        doubted: list[Built] = []
-        others = self.bound  # the bound on the plans that are not excluded
-        while others < self.plans.cost * (1 - GAP) and not clock.expired:
-            ceiling = min([self.plans.cost, *map(self.case.cost_of, doubted)])
-            exclusions.most = self.plans.cost - self._cost_step / 2
-            share = self._showing(clock.share(tuning.BOUND_SHARE), ceiling)
-            outcome = formulation.solve(exclusions.affordable(self.case), share, exclusions)
+            early = clock.share(tuning.NEAR_MISS_SHARE)
+            for miss in self.plans.near_misses()[: tuning.NEAR_MISSES]:
+                operated = None if early.expired else self.periods.operate(miss, early, thorough=False)
+                learnt.plans += [miss] * (operated is not None and self._refuted(miss, operated, early))
+        doubts: dict[Built, tuple[float, Operated]] = {}
+        others, unproved = self.bound, 0  # the bound on the plans that are not excluded
+        while not _meets(others, self.plans.cost) and not clock.expired and unproved < tuning.UNPROVED_ROUNDS:
+            best, ceiling = self.plans.cost, min([self.plans.cost, *(least for least, _ in doubts.values())])
+            learnt.most = inf if self.study.is_priced else best - self._cost_step / 2
+            share = self.showing(clock.share(tuning.BOUND_SHARE), ceiling)
+            outcome = formulation.solve(learnt.affordable(self.case), share, learnt)
             others = max(others, self._rounded_up(outcome.bound))
             self._take(outcome, ceiling)
-            if outcome.built is not None:
-                exclusions.plans.append(outcome.built)
-                if not self.plans.confirm(outcome.built):
-                    doubted += [] if self._refuted(outcome.built, exclusions, clock) else [outcome.built]
-                    self._repair(outcome.built, clock)
+            if (built := outcome.built) is not None and not _meets(others, best):
+                operated = self._tried(built, clock)
+                if operated.feasible or not self._refuted(built, operated, clock):
+                    doubts[built] = (
+                        max(operated.least, others, self.case.cost_of(built) + self.formulation.floor),
+                        operated,
+                    )
+                if not operated.feasible:
+                    self.repair(built, clock)
             if self.timed_out or self.stalled:
                 return
-        self._settle_doubts(doubted, others, clock)
+            is_held = self.study.is_priced and ceiling < others and self.plans.cost == best and clock.left is None
+            unproved = (unproved + 1) * is_held
+        self._settle_doubts(doubts, others, clock)
 
-    def _refuted(self, built: Built, exclusions: Exclusions, clock: Clock) -> bool:
+    def _tried(self, built: Built, clock: Clock) -> Operated:
+        """The states in which it fails or is held back join the MILP, and so do tangents at its dispatch."""
+        operated, learnt = self.plans.confirm(built, clock.at_least(LAST_CHECK_SECONDS)), self.learnt
+        states: list[tuple[float, int, int | None]] = []
+        learnt.plans.append(built)
+        for k, (period, found) in enumerate(zip(self.periods.each, operated.operations, strict=True)):
+            states += [(-found.violation, k, None)] * (not found.feasible)
+            states += [
+                (-severity, k, lost)
+                for lost, severity in found.critical.items()
+                if not found.feasible or self.study.is_priced
+            ]
+            for unit, symbol in period.dispatch.outputs.items() if operated.feasible else ():
+                learnt.outputs.setdefault(k, {}).setdefault(unit, set()).add(round(found.point[symbol.name], 6))
+        room = tuning.STATES_A_ROUND
+        for _, k, lost in sorted(states, key=lambda state: state[0]):
+            room -= room and learnt.add_state(k, lost) and lost is not None
+        return operated
+
+    def _refuted(self, built: Built, operated: Operated, clock: Clock) -> bool:
         """Whether the plan is proved not to work. The proof under AC physics rules out many other plans too."""
-        if self.formulation.model.physics == "dc":
-            return proof.refuted_under_dc(self.case, built)
-        squares = self.plans.operator.refuting_squares(built, clock)
-        exclusions.squares += [] if squares is None else [squares]
-        return squares is not None
+        if (proof := refutation(self.periods, built, operated, clock)) is not None and proof.squares is not None:
+            self.learnt.add_state(proof.period, proof.outage)
+            self.learnt.proofs.append(proof)
+        return proof is not None
 
-    def _settle_doubts(self, doubted: list[Built], others: float, clock: Clock) -> None:
-        for built in sorted(doubted, key=self.case.cost_of):
-            self._bound = max(self.bound, min(others, self.case.cost_of(built), self.plans.cost))
+    def _settle_doubts(self, doubts: dict[Built, tuple[float, Operated]], others: float, clock: Clock) -> None:
+        for built, (least, operated) in sorted(doubts.items(), key=lambda doubt: doubt[1][0]):
+            self._bound = max(self.bound, min(others, least, self.plans.cost))
             clock.report("proving that a cheaper plan cannot work", self.bound, self.plans.cost)
-            ac = self.formulation.model.physics == "ac"
-            if self.closed or not (ac and proof.refuted_by_search(self.case, built, clock)):
+            if self.closed or refutation(self.periods, built, operated, clock, search=True) is None:
                 return
         self._bound = max(self.bound, min(others, self.plans.cost))
-
-    def _repair(self, built: Built | None, clock: Clock) -> None:
-        if not self.closed:
-            clock.report("reinforcing", self.bound, None)
-            self.plans.reinforce(built or (0,) * len(self.case.corridors), clock)
 
     def _take(self, outcome: Outcome, ceiling: float) -> None:
         """Raise the bound to that of a MILP, which left out no plan that costs less than `ceiling` and may work."""
@@ -108,20 +139,26 @@ class Search:
         if outcome.status == "interrupted":
             raise KeyboardInterrupt
 
-    def _showing(self, clock: Clock, ceiling: float) -> Clock:
-        """A clock that reports the search's own bound and best plan, in place of those of one MILP."""
+    def showing(self, clock: Clock, ceiling: float) -> Clock:
+        """A clock that reports the search's own bound and best plan. A stage's bound counts up to the ceiling."""
 
         def report(stage: str, bound: float | None, cost: float | None) -> None:
-            clock.report(stage, max(self.bound, min(bound or 0.0, ceiling)), self.plans.cost)
+            best = min(self.plans.cost, inf if cost is None else cost)
+            shown = max(self.bound, min(-inf if bound is None else bound, ceiling, best))
+            clock.report(stage, shown if isfinite(shown) else None, best if best < inf else None)
 
-        return replace(clock, report=report)
+        return replace(clock, progress=report)
 
     def _rounded_up(self, bound: float) -> float:
         """Every plan costs a multiple of the costs' common divisor, so a bound rises to the next one."""
-        error = GAP * max([bound, *(corridor.cost for corridor in self.case.corridors)])  # the solver's, at most
+        error = GAP * max([abs(bound), *(corridor.cost for corridor in self.case.corridors)])  # the solver's, at most
         if self._cost_step <= error:
             return bound
         return float(f"{ceil((bound - error) / self._cost_step) * self._cost_step:.12g}")
+
+
+def _meets(bound: float, cost: float) -> bool:
+    return bound >= (cost - GAP * abs(cost) if cost < inf else inf)
 
 
 def _common_divisor(costs: list[float]) -> float:

@@ -13,7 +13,7 @@ def angle_spreads(case: Case) -> list[float]:
     It is the shortest path through existing circuits. Without one it is the sum over all corridors, which no
     island of any plan can span, and islands can be turned to share their least angle.
     """
-    most_flow = _most_flow(case)
+    most_flow = most_flow_in(case)
     usable = [c for c in case.corridors if c.existing or c.max_new]
     existing = nx.empty_graph(len(case.buses))
     edges = [(c.i, c.j, _spread(c, most_flow)) for c in usable if c.existing]
@@ -28,27 +28,29 @@ def angle_spreads(case: Case) -> list[float]:
 
 
 def widest_angle(case: Case) -> float:
-    most_flow = _most_flow(case)
+    most_flow = most_flow_in(case)
     return sum(_spread(c, most_flow) for c in case.corridors if c.existing or c.max_new)
 
 
 def _spread(corridor: Corridor, most_flow: float) -> float:
     """The most |θ_i − θ_j| across a circuit in service."""
+    if corridor.is_tie("dc"):
+        return abs(corridor.shift)
     b = abs(corridor.susceptance)
     return min(corridor.capacity / b + abs(corridor.shift), max(-corridor.angle_min, corridor.angle_max), most_flow / b)
 
 
-def _most_flow(case: Case) -> float:
+def most_flow_in(case: Case) -> float:
     """A bound on b·|θ_i − θ_j| for a circuit without a rating, or with a huge one that would make M ruin the solve.
 
     With positive reactances such flows run downhill in θ and never circle, so none exceeds all that is withdrawn.
     A phase shift acts as a withdrawal of b·shift at one end.
     """
-    if any(c.x < 0 for c in case.corridors):
+    if any(c.x < 0 or (c.shift and not c.x) for c in case.corridors):
         return inf
     loads = zip(case.buses, case.injection_limits, strict=True)
     return (
         sum(max(0.0, bus.shunt.real - least.real) for bus, (least, _) in loads)
-        + sum((c.existing + c.max_new) * c.susceptance * abs(c.shift) for c in case.corridors)
+        + sum((c.existing + c.max_new) * c.susceptance * abs(c.shift) for c in case.corridors if c.shift)
         + sum(max(map(abs, line.p_range)) * (2 + abs(line.loss_rate)) + abs(line.fixed_loss) for line in case.dc_lines)
     )

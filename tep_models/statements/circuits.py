@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -35,6 +35,11 @@ class Circuits:
             yield self.label, sp.S.One
         for eta in self.new:
             yield eta.name, eta
+
+    def without_one(self) -> "Circuits":
+        if self.corridor.existing:
+            return replace(self, corridor=replace(self.corridor, existing=self.corridor.existing - 1))
+        return replace(self, new=dict(list(self.new.items())[1:]))
 
 
 def circuits(case: Case, group: int | None, binary: Container[int] = ()) -> list[Circuits]:

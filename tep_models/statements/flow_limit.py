@@ -49,4 +49,4 @@ class FlowLimit:
             yield f"(39) side {side + 1},", count * (along_p * p + along_q * q)
 
 
-BOX, CIRCLE = FlowLimit(sides=4), FlowLimit(circle=True, alone=True)
+BOX, CIRCLE, UNLIMITED = FlowLimit(sides=4), FlowLimit(circle=True, alone=True), FlowLimit(alone=True)

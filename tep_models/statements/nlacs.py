@@ -3,8 +3,9 @@
 import sympy as sp
 
 import rlt
-from tep_models.cases.adequacy import require_data
+from tep_models.cases.adequacy import prepared
 from tep_models.cases.case import Case
+from tep_models.cases.study import PLAIN
 from tep_models.statements.circuits import (
     Circuits,
     Constraints,
@@ -14,8 +15,9 @@ from tep_models.statements.circuits import (
     investment,
     ordering,
 )
-from tep_models.statements.equipment import ac_angle_limits, equipment_draw, rating
+from tep_models.statements.equipment import ac_angle_limits, ac_tie, equipment_draw, rating
 from tep_models.statements.flow_limit import FlowLimit
+from tep_models.statements.state import ALONE, State
 
 
 def nlacs(
@@ -33,6 +35,7 @@ def nlacs(
     around the circle (37). `cone` adds the circle itself.
     With products="support", order 2 gives LAC, or LACB when `group` is 1.
     """
+    case = prepared(case, "ac", PLAIN)
     lines = circuits(case, group)
     return rlt.Program(
         minimize=investment(lines),  # (31)
@@ -42,25 +45,27 @@ def nlacs(
     )
 
 
-def voltages(case: Case) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+def voltages(case: Case, state: State = ALONE) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
     """w and x at each bus, where v = w + jx."""
-    return [sp.Symbol(f"w[{bus.name}]") for bus in case.buses], [sp.Symbol(f"x[{bus.name}]") for bus in case.buses]
+    return [state.symbol("w", bus.name) for bus in case.buses], [state.symbol("x", bus.name) for bus in case.buses]
 
 
 @as_written()
-def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit) -> Constraints:
-    require_data(case, "ac")
-    w, x = voltages(case)
+def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit, state: State = ALONE) -> Constraints:
+    w, x = voltages(case, state)
     square = [w_i**2 + x_i**2 for w_i, x_i in zip(w, x, strict=True)]
-    active, reactive, constraints = equipment_draw(case, square)
+    active, reactive, constraints = equipment_draw(case, square, state)
 
     for line in lines:
-        for end in line.corridor.ends:
+        for end, sign in zip(line.corridor.ends, (1, -1), strict=True):
             i, j, g, b, gs, bs = end
             dot, cross = x[i] * x[j] + w[i] * w[j], w[i] * x[j] - w[j] * x[i]
 
             p = b * cross - g * dot + gs * square[i]  # in one circuit
             q = g * cross + b * dot - bs * square[i]
+            if line.corridor.is_tie("ac"):
+                passed_p, passed_q, held = ac_tie(line, w, x, state)
+                p, q, constraints = p + sign * passed_p, q + sign * passed_q, constraints | held
             active[i].append(line.total * p)  # (32)
             reactive[i].append(line.total * q)  # (33)
 
@@ -71,9 +76,9 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit) -> Const
 
         constraints |= ac_angle_limits(line, dot, cross)
 
-    for i, (bus, (least, most)) in enumerate(zip(case.buses, case.injection_limits, strict=True)):
+    for i, (bus, (least, most)) in enumerate(zip(case.buses, state.injection_limits(case), strict=True)):
         constraints[f"(34) bus {bus.name}"] = rlt.between(least.real, sp.Add(*active[i]), most.real)
         constraints[f"(35) bus {bus.name}"] = rlt.between(least.imag, sp.Add(*reactive[i]), most.imag)
         constraints[f"(36) bus {bus.name}"] = rlt.between(bus.v_min**2, square[i], bus.v_max**2)
 
-    return constraints | ordering(lines)
+    return state.named(constraints) | ordering(lines)

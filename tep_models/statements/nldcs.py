@@ -5,8 +5,9 @@ from math import isfinite
 import sympy as sp
 
 import rlt
-from tep_models.cases.adequacy import require_data
+from tep_models.cases.adequacy import prepared
 from tep_models.cases.case import Case
+from tep_models.cases.study import PLAIN
 from tep_models.statements.angles import angle_spreads
 from tep_models.statements.circuits import (
     Circuits,
@@ -17,7 +18,8 @@ from tep_models.statements.circuits import (
     investment,
     ordering,
 )
-from tep_models.statements.equipment import dc_angle_limits, equipment_draw
+from tep_models.statements.equipment import dc_angle_limits, dc_tie, equipment_draw
+from tep_models.statements.state import ALONE, State
 
 
 def nldcs(case: Case, group: int | None = None) -> rlt.Program:
@@ -25,6 +27,7 @@ def nldcs(case: Case, group: int | None = None) -> rlt.Program:
 
     With products="support", order 1 gives the hybrid model and order 2 gives LDC, or DM when `group` is 1.
     """
+    case = prepared(case, "dc", PLAIN)
     lines = circuits(case, group)
     return rlt.Program(
         minimize=investment(lines),  # (6)
@@ -34,23 +37,25 @@ def nldcs(case: Case, group: int | None = None) -> rlt.Program:
     )
 
 
-def angles(case: Case) -> list[sp.Symbol]:
-    return [sp.Symbol(f"θ[{bus.name}]") for bus in case.buses]
+def angles(case: Case, state: State = ALONE) -> list[sp.Symbol]:
+    return [state.symbol("θ", bus.name) for bus in case.buses]
 
 
 @as_written()
-def dc_constraints(case: Case, lines: list[Circuits]) -> Constraints:
-    require_data(case, "dc")
-    theta = angles(case)
-    outflow, _, constraints = equipment_draw(case, None)
+def dc_constraints(case: Case, lines: list[Circuits], state: State = ALONE) -> Constraints:
+    theta = angles(case, state)
+    outflow, _, constraints = equipment_draw(case, None, state)
     spreads = angle_spreads(case)
 
     for line in lines:
         corridor = line.corridor
-        b, f_max = corridor.susceptance, corridor.capacity
+        b, f_max = corridor.susceptance if corridor.x else 1, corridor.capacity
         angle = theta[corridor.i] - theta[corridor.j]
 
         flow = b * (angle - corridor.shift)  # in one circuit
+        if corridor.is_tie("dc"):
+            flow, held = dc_tie(case, line, angle, state)
+            constraints |= held
         outflow[corridor.i].append(line.total * flow)
         outflow[corridor.j].append(-line.total * flow)
 
@@ -63,7 +68,7 @@ def dc_constraints(case: Case, lines: list[Circuits]) -> Constraints:
 
         constraints |= dc_angle_limits(line, angle)
 
-    for bus, flows, (least, most) in zip(case.buses, outflow, case.injection_limits, strict=True):
+    for bus, flows, (least, most) in zip(case.buses, outflow, state.injection_limits(case), strict=True):
         constraints[f"(7) bus {bus.name}"] = rlt.between(least.real, sp.Add(*flows), most.real)
 
-    return constraints | ordering(lines)
+    return state.named(constraints) | ordering(lines)

@@ -6,6 +6,11 @@ from itertools import combinations
 import numpy as np
 
 from tep_models.cases.case import Bus, Case, Corridor, Generator
+from tep_models.cases.study import PLAIN
+from tep_models.operation.clock import Clock
+from tep_models.operation.nearest import BALANCE
+from tep_models.operation.period import Period
+from tep_models.statements.power_flow import in_service
 
 BUSES = """bus,pd_mw,qd_mvar,pg_fixed_mw,pg_max_mw,qg_min_mvar,qg_max_mvar
 Zürich,0,0,170.5,300,-100,100
@@ -91,6 +96,16 @@ def random_grid(seed, buses=5, corridors=7, max_new=2):
         tuple(corridor(*pair) for pair in pairs),
         {},
     )
+
+
+def operator_of(case, physics):
+    """A function from a plan to its operation, and one to its sum of squares."""
+    period = Period(case, PLAIN, physics, BALANCE)
+
+    def squares(built):
+        return period.operator.refuting_squares(in_service(case, period.counts(built)), Clock())
+
+    return (lambda built: period.operate(built, None, Clock())), squares
 
 
 def with_corridors(case, corridors):

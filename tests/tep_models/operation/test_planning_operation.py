@@ -4,11 +4,11 @@ import csv
 
 import pytest
 from independent_flow import confirm
+from sample_grids import operator_of
 
 from tep_models import check, load_case, plan
 from tep_models.cases.naming import named, parse_build
 from tep_models.operation.clock import Clock
-from tep_models.operation.nearest import Operator
 from tep_models.planning.formulation import Formulation
 from tep_models.planning.reinforce import Reinforcer
 from tep_models.planning.search import Search
@@ -54,7 +54,7 @@ def test_no_point_found_is_not_a_proof():
 def test_a_plan_that_works_is_never_refuted(name, build):
     case = load_case(name)
     confirm(case, build, check(case, build))
-    assert Operator(case, "ac").refuting_squares(parse_build(case, build), Clock()) is None
+    assert operator_of(case, "ac")[1](parse_build(case, build)) is None
 
 
 @pytest.mark.parametrize(("name", "model"), [("garver6", "ldc"), ("ieee24", "hybrid"), ("ieee24-ac", "lac")])

@@ -6,14 +6,15 @@ from math import inf
 
 import numpy as np
 import pytest
-from sample_grids import random_grid, with_corridors, write_folder
+from sample_grids import operator_of, random_grid, with_corridors, write_folder
 
 from rlt import RLTError
 from tep_models import check, load_case, plan
-from tep_models.operation.clock import Clock
-from tep_models.operation.nearest import Operator
+from tep_models.cases.study import PLAIN
+from tep_models.operation.proof import Proof
 from tep_models.planning.exclusions import Exclusions
 from tep_models.statements.circuits import circuits
+from tep_models.statements.dispatch import Dispatch
 from tep_models.statements.nlacs import voltages
 
 
@@ -23,9 +24,9 @@ def grid(tmp_path, buses, corridors):
 
 
 def cheapest_by_trying_all(case, physics):
-    operator = Operator(case, physics)
+    operate, _ = operator_of(case, physics)
     plans = sorted(product(*(range(c.max_new + 1) for c in case.corridors)), key=case.cost_of)
-    return next((case.cost_of(built) for built in plans if operator.operate(built).feasible), inf)
+    return next((case.cost_of(built) for built in plans if operate(built).feasible), inf)
 
 
 def awkward(seed):
@@ -130,18 +131,18 @@ def test_nlac_proves_that_losses_leave_no_plan(tmp_path, max_new):
 def test_no_sum_of_squares_cuts_off_a_plan_that_works(seed):
     case, rng = awkward(seed), np.random.default_rng(seed)
     plans = [tuple(int(rng.integers(c.max_new + 1)) for c in case.corridors) for _ in range(25)]
-    operator = Operator(case, "ac")
-    readings = {built: operator.operate(built) for built in plans}
-    squares = {built: operator.refuting_squares(built, Clock()) for built in plans}
+    operate, squares_of = operator_of(case, "ac")
+    readings = {built: operate(built) for built in plans}
+    squares = {built: squares_of(built) for built in plans}
     assert {(readings[built].feasible, squares[built] is None) for built in plans} - {(False, True)} == {
         (True, True),
         (False, False),
     }
 
     exclusions = Exclusions(plans=[built for built in squares if squares[built] is not None])
-    exclusions.squares = [squares[built] for built in exclusions.plans]
+    exclusions.proofs = [Proof(0, None, squares[built]) for built in exclusions.plans]
     lines = circuits(case, None, exclusions.binary)
-    cuts = exclusions.constraints(case, lines).values()
+    cuts = exclusions.constraints(lines, {0: Dispatch.of(case, PLAIN, "ac")}).values()
     w, x = voltages(case)
     for built in [built for built in readings if readings[built].feasible][:3]:
         point = {symbol: readings[built].point[symbol.name] for symbol in w + x}

@@ -1,22 +1,27 @@
 """MATPOWER cases, with candidate circuits in an ne_branch table as PowerModels has them."""
 
+from collections.abc import Iterator
+from itertools import repeat
 from math import inf, radians
 from pathlib import Path
 
-from tep_models.cases.case import Bus, BusName, Case, Corridor, DcLine, Generator
-from tep_models.cases.matpower_tables import read_tables
+from rlt import RLTError
+from tep_models.cases.case import Bus, BusName, Case, Corridor, Cost, DcLine, Generator
+from tep_models.cases.matpower.columns import NO_ANGLE_LIMIT, PIECEWISE, POLYNOMIAL, REFERENCE
+from tep_models.cases.matpower.tables import read_tables
 from tep_models.cases.sheet import Row
 from tep_models.cases.tabular import bus_name, bus_positions, find_bus, find_ends, not_negative, ordered
-
-POLYNOMIAL = 2  # the model of a generator's cost
-NO_ANGLE_LIMIT = 360  # degrees
 
 
 def read_matpower(path: Path) -> Case:
     base, tables, notes = read_tables(path)
     positions = bus_positions(tables["bus"], "bus_i")
-    costs = [_cost(row, base) for row in tables["gencost"]] or [None] * len(tables["gen"].lines)
-    generators = tuple(_generator(row, positions, base, cost) for row, cost in zip(tables["gen"], costs, strict=True))
+    costs = [_cost(row, base) for row in tables["gencost"]] or [(None, ())] * len(tables["gen"].lines)
+    slack = {position for position, row in enumerate(tables["bus"]) if row.number("type") == REFERENCE}
+    units = zip(tables["gen"], costs, tables["gencost"].lines or repeat((0, [])), strict=False)
+    generators = tuple(_generator(row, positions, base, cost, slack, line) for row, cost, (line, _) in units)
+    if not slack:
+        notes.append(f"{path.name}: there is no slack bus (type 3). A plan needs none; a fixed dispatch must balance.")
     return Case(
         name=path.stem,
         buses=tuple(_bus(row, base) for row in tables["bus"]),
@@ -31,7 +36,9 @@ def read_matpower(path: Path) -> Case:
         },
         dc_lines=tuple(_dc_line(row, positions, base) for row in tables["dcline"]),
         base_mva=base,
-        notes=notes,
+        notes=tuple(notes),
+        ac_obstacle=next((str(fault) for row in tables["gen"] for fault in _ac_obstacles(row)), ""),
+        unpriced=() if tables["ne_branch"].lines else tuple(range(len(tables["branch"].lines))),
     )
 
 
@@ -47,40 +54,48 @@ def _range(row: Row, lower: str, upper: str, base: float) -> tuple[float, float]
 def _bus(row: Row, base: float) -> Bus:
     load, shunt = complex(row.number("pd"), row.number("qd")), complex(row.number("gs"), row.number("bs"))
     voltage = ordered(row, "vmax", not_negative(row, "vmin"), row.number("vmax"))
-    return Bus(bus_name(row.text("bus_i")), load / base, *voltage, shunt / base)
+    return Bus(bus_name(row.text("bus_i")), load / base, *voltage, shunt / base, kv=row.number("base_kv"))
 
 
-def _generator(row: Row, positions: dict[BusName, int], base: float, cost: tuple[float, ...] | None) -> Generator:
+def _generator(
+    row: Row, positions: dict[BusName, int], base: float, cost: Cost, slack: set[int], line: int
+) -> Generator:
+    bus, reactive = find_bus(row, "bus", positions), (_limit(row, "qmin") / base, _limit(row, "qmax") / base)
+    origin = f"{row.sheet.source}, " + (f"row {line}" if line else "mpc.gencost")
+    return Generator(bus, *_range(row, "pmin", "pmax", base), *reactive, *cost, bus in slack, origin)
+
+
+def _ac_obstacles(row: Row) -> Iterator[RLTError]:
     if row.number("pc1", 0.0) != row.number("pc2", 0.0):
-        raise row.error("pc1", "a generator's capability curve is not modelled. Set pc1 and pc2 to 0 to leave it out.")
-    active, reactive = _range(row, "pmin", "pmax", base), _range(row, "qmin", "qmax", base)
-    if active[0] < 0 == active[1] and any(reactive):
-        raise row.error("pmin", "a dispatchable load with a fixed power factor is not modelled. Make it a bus's load.")
-    return Generator(find_bus(row, "bus", positions), *active, *reactive, cost)
+        yield row.error("pc1", "a generator's capability curve is not modelled. Set pc1 and pc2 to 0 to leave it out.")
+    if _limit(row, "pmin") < 0 == _limit(row, "pmax") and (_limit(row, "qmin") or _limit(row, "qmax")):
+        yield row.error("pmin", "a dispatchable load with a fixed power factor is not modelled. Make it a bus's load.")
+    if _limit(row, "qmin") > _limit(row, "qmax"):
+        yield row.error("qmax", "this upper limit is below its lower limit.")
 
 
-def _cost(row: Row, base: float) -> tuple[float, ...] | None:
-    if row.number("model") != POLYNOMIAL:
-        return None
-    terms = row.count("n")
-    return tuple(row.number(str(4 + terms - power)) * base**power for power in range(terms))
+def _cost(row: Row, base: float) -> Cost:
+    model, count = row.number("model"), row.count("n")
+    if model not in (POLYNOMIAL, PIECEWISE) or not row.text(str(4 + count * (1 + (model == PIECEWISE)))):
+        return None, ()
+    if model == POLYNOMIAL:
+        return tuple(row.number(str(4 + count - power)) * base**power for power in range(count)), ()
+    return None, tuple((row.number(str(5 + 2 * k)) / base, row.number(str(6 + 2 * k))) for k in range(count))
 
 
 def _corridor(row: Row, positions: dict[BusName, int], base: float, candidate: bool) -> Corridor:
-    if row.number("br_x") == 0:
-        raise row.error("br_x", "a circuit needs a reactance other than 0.")
     lower, upper = ordered(row, "angmax", *_angle_limits(row))
     return Corridor(
         *find_ends(row, "f_bus", "t_bus", positions),
         existing=int(not candidate),
         max_new=int(candidate),
-        r=row.number("br_r"),
+        r=row.number("br_r", row.default("br_r")),
         x=row.number("br_x"),
-        charging=row.number("br_b"),
+        charging=row.number("br_b", row.default("br_b")),
         capacity=inf if _limit(row, "rate_a") == inf else not_negative(row, "rate_a") / base or inf,
         cost=not_negative(row, "construction_cost") if candidate else 0.0,
-        tap=not_negative(row, "tap") or 1.0,
-        shift=radians(row.number("shift")),
+        tap=not_negative(row, "tap", row.default("tap")) or 1.0,
+        shift=radians(row.number("shift", row.default("shift"))),
         angle_min=radians(lower),
         angle_max=radians(upper),
     )
