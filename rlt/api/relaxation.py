@@ -142,12 +142,17 @@ class Relaxation(Printable):
         *,
         rigorous: bool = False,
         certificate: str | os.PathLike[str] | None = None,
+        start: Mapping[Any, Any] | None = None,
     ) -> Result:
         """At the time limit, or at Ctrl-C, the result holds the bound so far.
 
         `gap` is the relative gap at which a MILP counts as solved. `progress(bound, value)` is called as they improve.
         If `rigorous`, nothing rests on a solver's word. `certificate` is a file to write, which `rlt.verify` can check.
+        `start` has the integers of a good solution, so that the solver's time goes to the proof.
         """
+        first = None if start is None else self._stated.values(start, partial=True)
+        if first is not None and len(missing := np.flatnonzero(np.isnan(first) & self._stated.problem.integer)):
+            raise RLTError(f"the start has no value for the integer {self._stated.problem.names[missing[0]]}.")
         problem, gap = self._lifting.problem, non_negative("gap", gap)
         path = None if certificate is None else writable(certificate)
         if not isinstance(solver, str):
@@ -170,7 +175,7 @@ class Relaxation(Printable):
                     relay(problem.sign * fact.bound, self._value(fact))
 
             with clock.within(clock.left / 2 if path else math.inf):
-                fact = self._floored(self._solved(solver, clock, gap, bool(rigorous), report))
+                fact = self._floored(self._solved(solver, clock, gap, bool(rigorous), report, first))
             answer = self._result(fact, explained(fact, self._conditioned, self.order, clock))
             if path is None:
                 return answer
@@ -224,7 +229,7 @@ class Relaxation(Printable):
             lifting = lift(coordinates.apply(problem), lifting.selection, self._cuts.rows if self._cuts else None)
         return Conditioned(problem, coordinates, lifting, self._continuous)
 
-    def _solved(self, solver: str, clock: Clock, gap: float, rigorous: bool, report: Callable[[Fact], None]) -> Fact:
+    def _solved(self, solver: str, clock: Clock, gap: float, rigorous: bool, report: Callable[[Fact], None], start: NDArray | None) -> Fact:
         if self._floor and self._floor.optimum is not None and solver.lower() == "highs":
             return Fact(Status.OPTIMAL, self._floor.moments.bound)
         if not self.integrality.any():
@@ -232,8 +237,9 @@ class Relaxation(Printable):
         from rlt.search.milp import solve_relaxation
         from rlt.search.outer_approximation import solve_with_cones
 
-        solve = solve_relaxation if self._cuts is None else solve_with_cones
-        return solve(self._conditioned, solver, clock, gap, rigorous, report)
+        if self._cuts is None:
+            return solve_relaxation(self._conditioned, solver, clock, gap, rigorous, report, start)
+        return solve_with_cones(self._conditioned, solver, clock, gap, rigorous, report)
 
     def _floored(self, fact: Fact) -> Fact:
         return fact if self._floor is None else self._floor.under(fact)

@@ -13,7 +13,7 @@ from rlt.local.tuning import ELASTIC_STEPS, FIRST_RADIUS, LEAST_RADIUS, SATISFIE
 from rlt.model.milp import Milp
 from rlt.model.statement import Statement
 from rlt.solvers.clock import Clock
-from rlt.solvers.highs import Highs
+from rlt.solvers.highs import DUAL, PRIMAL, Highs
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +111,8 @@ class Elastic:
         most, (lower, upper) = np.concatenate([*rooms, np.inf * ones, np.inf * ones]), self.sides - reading.values
         lp = Milp(matrix, lower, upper, cost, 0.0, np.zeros(len(cost)), most, np.zeros(len(cost), np.int32))
         for basis in (self._basis, None):
+            # Most columns of a linear one cost nothing, and the dual simplex would wander among them.
+            self._highs.set(simplex_strategy=PRIMAL if self._linear and basis is not None else DUAL)
             if (claim := self._highs.load(lp, basis).solve(Clock())).y is not None and claim.duals is not None:
                 self._basis, self.prices, point = self._highs.basis, claim.duals, reading.point.copy()
                 point[self._moving] = np.clip(x + claim.y[:size] - claim.y[size : 2 * size], *self.box[:, self._moving])

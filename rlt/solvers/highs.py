@@ -19,6 +19,7 @@ from rlt.solvers.tuning import NEARLY, REPORT_SECONDS
 Progress = Callable[[Claim], None]  # what it would claim if it stopped now
 Model = highspy.HighsModelStatus
 ROWWISE, MINIMIZE, FEASIBLE = 2, 1, 2
+PRIMAL, DUAL = 4, 1  # simplex strategies
 DEVEX, STEEPEST_EDGE = 1, 2  # steepest edge is set up anew at each load, which pays only over many iterations
 
 OPTIONS = {
@@ -68,6 +69,9 @@ class Highs:
 
     def set_costs(self, c: NDArray) -> None:
         self._highs.changeColsCost(len(c), np.arange(len(c)), c)
+
+    def start_from(self, y: NDArray) -> None:
+        self._highs.setSolution(len(y), np.arange(len(y), dtype=np.int32), y)
 
     def forget(self) -> None:
         """The next solve starts from nothing."""
@@ -161,7 +165,12 @@ class Highs:
 
 
 def solve(
-    milp: Milp, clock: Clock, progress: Progress | None = None, fruitless: float = math.inf, **options: Any
+    milp: Milp,
+    clock: Clock,
+    progress: Progress | None = None,
+    fruitless: float = math.inf,
+    start: NDArray | None = None,
+    **options: Any,
 ) -> Claim:
     if milp.A.shape[1] == 0:
         missed = 1.0 * (milp.row_lower > 0) - (milp.row_upper < 0)
@@ -172,6 +181,8 @@ def solve(
         return Claim(clock.status)
     highs = Highs(**options).load(milp)
     highs.watch(clock, progress, fruitless)
+    if start is not None:
+        highs.start_from(start)
     return highs.solve(clock, bool(milp.integrality.any()))
 
 

@@ -1,6 +1,7 @@
 """Line outage distribution factors of one plan: where a lost circuit's DC flow goes (Wood and Wollenberg, 1996)."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import networkx as nx
@@ -24,25 +25,28 @@ class Grid:
         ranges = [flow_range(c) if c.x else (-c.capacity, c.capacity) for c in corridors]
         self.lower, self.upper = np.array(ranges).reshape(-1, 2).T[:, :, None]
 
-    def flows(self, point: Any) -> NDArray:
+    def flows(self, point: Any, tag: str = "") -> NDArray:
         """(corridors,) of one circuit at a point's angles, whether or not there is one."""
-        theta = np.array([point.get(f"θ[{bus.name}]", 0.0) for bus in self.case.buses])
+        theta = np.array([point.get(f"θ[{bus.name}{tag}]", 0.0) for bus in self.case.buses])
         return self.b * (theta[self.i] - theta[self.j] - self.shift)
+
+    def gains(self, prices: NDArray, point: Any, tag: str = "") -> NDArray:
+        """(corridors,) what a further circuit would relieve at these prices of the buses, to first order."""
+        return np.maximum((prices[self.i] - prices[self.j]).real * self.flows(point, tag), 0)
 
 
 class Factors:
     def __init__(self, grid: Grid, counts: Sequence[int]) -> None:
         self.grid, self.counts, size = grid, np.array(counts, int), len(grid.case.buses)
         i, j, live = grid.i, grid.j, np.flatnonzero(counts)
-        self.graph = graph = nx.empty_graph(size)
-        graph.add_edges_from(zip(i[live].tolist(), j[live].tolist(), strict=True))
+        self.graph, bridges, islands = _shape(size, tuple(zip(i[live].tolist(), j[live].tolist(), strict=True)))
         ends = np.minimum(i, j) * size + np.maximum(i, j)
         which = np.unique(ends, return_inverse=True)[1]
         is_single = (np.bincount(which, self.counts)[which] == 1) & (self.counts == 1)
-        self.parts = is_single & np.isin(ends, [min(edge) * size + max(edge) for edge in nx.bridges(graph)])
+        self.parts = is_single & np.isin(ends, [min(edge) * size + max(edge) for edge in bridges])
         laplacian, weights, island = np.zeros((size, size)), self.counts * grid.b, np.zeros(size, int)
         np.add.at(laplacian, (np.r_[i, j, i, j], np.r_[i, j, j, i]), np.r_[weights, weights, -weights, -weights])
-        for buses in map(list, nx.connected_components(graph)):
+        for buses in islands:
             laplacian[buses[0], buses[0]], island[buses] = laplacian[buses[0], buses[0]] + 1, buses[0]
         try:
             reactances = np.linalg.inv(laplacian)
@@ -89,3 +93,11 @@ class Factors:
         ends = int(self.grid.i[lost]), int(self.grid.j[lost])
         rest = nx.restricted_view(self.graph, [], [ends])
         return sorted(min((nx.node_connected_component(rest, end) for end in ends), key=len))
+
+
+@lru_cache(4)
+def _shape(size: int, edges: tuple[tuple[int, int], ...]) -> tuple[Any, list[tuple[int, int]], list[list[int]]]:
+    """The graph, its bridges and its islands, which most plans of a search share."""
+    graph = nx.empty_graph(size)
+    graph.add_edges_from(edges)
+    return graph, list(nx.bridges(graph)), list(map(list, nx.connected_components(graph)))

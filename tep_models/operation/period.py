@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import repeat
 from math import inf
 from typing import Any
 
@@ -14,8 +15,8 @@ from tep_models.cases.case import POWER_TOLERANCE, Built, Case, Physics
 from tep_models.cases.study import Study
 from tep_models.operation.clock import Clock
 from tep_models.operation.factors import Factors, Grid
-from tep_models.operation.nearest import Operator, Values
-from tep_models.operation.tuning import COSTING_GAP, COSTING_SECONDS, FEW_NEW, JOINING, PRECISION, TIGHT
+from tep_models.operation.nearest import STRICT_BALANCE, Operator, Values
+from tep_models.operation.tuning import COSTING_GAP, COSTING_SECONDS, FEW_NEW, JOINING, MANY_SUSPECTS, PRECISION, TIGHT
 from tep_models.statements.angles import widest_angle
 from tep_models.statements.circuits import Constraints, circuits
 from tep_models.statements.dispatch import Dispatch
@@ -32,9 +33,10 @@ class Operation:
     violation: float
     point: Values
     prices: list[NDArray] = field(default_factory=list)  # (buses,) complex, for each state that is violated
-    gains: NDArray | float = 0.0  # (corridors,) what a further circuit would relieve besides
+    gains: NDArray | float = 0.0  # (corridors,) what a further circuit would relieve, under DC security
     critical: dict[int, float] = field(default_factory=dict)  # the outages that fail or bind, and how badly
     least: float = -inf  # that an hour is proved to cost, once it has been costed
+    is_balanced: bool = True  # at every bus
 
 
 class Period:
@@ -61,6 +63,11 @@ class Period:
         return Operator(self.case, self.physics, constraints, self.dispatch.bounds_after, self.balance)
 
     @cached_property
+    def _preventive(self) -> "Period":
+        """Its dispatch serves most outages at once, which spares corrective security a search for each."""
+        return Period(self.grid.case, Study("preventive"), "dc", STRICT_BALANCE)
+
+    @cached_property
     def grid(self) -> Grid:
         return Grid(self.study.after_outage(self.case))
 
@@ -80,6 +87,8 @@ class Period:
             tags = ["", *(outage_tag(self.case, position) for position in self.outages)]
             prices = [] if nearest.feasible else [self.operator.bus_prices(nearest, tag) for tag in tags]
             found = Operation(nearest.feasible, nearest.violation, nearest.point.by_name(), prices)
+            gains = sum(map(self.grid.gains, prices, repeat(found.point), tags)) if factors and self.physics == "dc" else 0.0
+            found = replace(found, gains=gains, is_balanced=not any(name.startswith("(7)") for name in nearest.missed))
             return self._by_pairs(found, nearest, factors) if factors and self.by_factors else found
 
         return self._secured(solve, built, factors, start, clock, thorough)
@@ -136,6 +145,10 @@ class Period:
         if self.physics == "dc" and all(c.x for c in self.case.corridors):
             factors = Factors(self.grid, counts)
             suspects &= factors.excess(self.grid.flows(point)).max(axis=0, initial=0) > POWER_TOLERANCE / 10
+            if not held and suspects.sum() > MANY_SUSPECTS:
+                steady = self._preventive.operate(built, None, clock, thorough=False)
+                excess = factors.excess(self.grid.flows(steady.point)).max(axis=0, initial=0)
+                suspects &= (excess > POWER_TOLERANCE / 10) | (not steady.is_balanced)
         for lost in np.flatnonzero(suspects).tolist():
             if suspects[lost]:
                 left = self.counts(built, lost)
@@ -181,7 +194,7 @@ class Period:
         flows = self.grid.flows(found.point)
         gains = factors.gains(flows, {names[name]: price for name, price in nearest.prices.items() if name in names})
         missed = sum(abs(amount) for name, amount in nearest.missed.items() if name.startswith("outage"))
-        return replace(found, violation=found.violation - missed, gains=gains + factors.parts * abs(flows))
+        return replace(found, violation=found.violation - missed, gains=found.gains + np.maximum(gains, 0) + factors.parts * abs(flows))
 
     def _screened(self, found: Operation, factors: Factors, thorough: bool) -> tuple[Operation, bool]:
         """Each watched circuit's worst outage joins. In a search they gather first, since joining takes time."""
@@ -209,11 +222,13 @@ class Period:
             : JOINING * (found.feasible and bool(self.dispatch.bounds_after))
         ]
         self.outages += joining
+        prices, points = list(map(self.after.bus_prices, failed.values())) if failed else [], [n.point for n in failed.values()]
         return replace(
             found,
             feasible=found.feasible and not failed and not clock.expired,
             violation=found.violation + sum(critical[k] for k in failed),
-            prices=[*found.prices, *map(self.after.bus_prices, failed.values())] if failed else found.prices,
+            prices=[*found.prices, *prices],
+            gains=found.gains + (sum(map(self.grid.gains, prices, points)) if self.physics == "dc" else 0.0),
             critical=critical,
         ), bool(joining)
 

@@ -8,6 +8,7 @@ COSTING_GAP = {"dc": 1e-9, "ac": 1e-3}
 COSTING_SECONDS = {"dc": float("inf"), "ac": 5.0}  # the best AC dispatch is found early, and proved late or never
 
 JOINING = 3  # outages that get a state at once: what mends the worst few often mends the rest
+MANY_SUSPECTS = 20  # outages to try one by one, from which it pays to find a preventive dispatch first
 FEW_NEW = 0.1  # of the watched pairs: so many more do not pay for stating the program again
 TIGHT = 1e-4  # pu: a limit with less room than this binds
 MOST_SECURED = 6_000  # corridors: distribution factors take 40 bytes for each pair of them

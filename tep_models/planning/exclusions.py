@@ -21,6 +21,7 @@ from tep_models.statements.state import State
 @dataclass
 class Exclusions:
     most: float = inf  # that a plan may cost
+    kept: Built | None = None  # the best plan, if the MILP starts from it and needs no row for the cost
     plans: list[Built] = field(default_factory=list)
     proofs: list[Proof] = field(default_factory=list)  # with positive semidefinite matrices, each from a refuted plan
     outages: dict[int, list[int]] = field(default_factory=dict)  # for each scenario that is stated, those that are
@@ -49,7 +50,7 @@ class Exclusions:
     @as_written()
     def constraints(self, lines: list[Circuits], dispatches: dict[int, Dispatch]) -> Constraints:
         case = next(iter(dispatches.values())).case
-        plans = [built for built in self.plans if case.cost_of(built) <= self.most]
+        plans = [built for built in self.plans if case.cost_of(built) <= self.most and built != self.kept]
         constraints = {f"not plan {k}": _differences(lines, built) >= 1 for k, built in enumerate(plans, 1)}
         for k, proof in enumerate(self.proofs, 1):
             dispatch, left, state = dispatches[proof.period], lines, dispatches[proof.period].intact()
@@ -62,7 +63,7 @@ class Exclusions:
             )
         for period, dispatch in dispatches.items():
             constraints |= dispatch.tangents(self.outputs.get(period, {}))
-        if self.most < inf:
+        if self.most < inf and self.kept is None:
             constraints["cheaper than the best"] = rlt.between(None, investment(lines), self.most)
         return constraints
 

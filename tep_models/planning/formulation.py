@@ -11,8 +11,8 @@ from tep_models.cases.study import PLAIN, Study
 from tep_models.operation.clock import Clock
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.models import MODELS, Model
-from tep_models.planning.tuning import CUT_SHARE
-from tep_models.statements.circuits import Circuits, Constraints, built_at, circuits, count_bounds, investment
+from tep_models.planning.tuning import CUT_SHARE, GAP
+from tep_models.statements.circuits import Circuits, Constraints, built_at, circuits, count_bounds, investment, point_of
 from tep_models.statements.dispatch import Dispatch
 from tep_models.statements.flow_limit import FlowLimit
 from tep_models.statements.security import secure
@@ -78,12 +78,14 @@ class Formulation:
         extra = {f"build {label}": rlt.between(count, total, count) for label, (total, count) in totals.items()}
         return self._relaxed(case, lines, Exclusions(), extra).solve().status == "optimal"
 
-    def solve(self, case: Case, clock: Clock, exclusions: Exclusions | None = None) -> Outcome:
+    def solve(self, case: Case, clock: Clock, exclusions: Exclusions | None = None, start: Built | None = None) -> Outcome:
         stage = f"solving {self.model.title}"
         clock.report(f"deriving {self.model.title}", None, None)
         relaxation = self.derive(case, clock, exclusions)
         result = relaxation.solve(
             time_limit=clock.left,
+            gap=GAP / 2,
+            start=None if start is None else point_of(self._lines(case, exclusions), start),
             progress=lambda bound, cost: clock.report(stage, max(self.floor, bound), cost if self.is_exact else None),
         )
         built = None if result.point is None else built_at(case, self._lines(case, exclusions), result.point)

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from tep_models.cases.case import Built
 from tep_models.operation.clock import Clock
 from tep_models.operation.periods import Operated, Periods
-from tep_models.operation.tuning import PRECISION
 from tep_models.planning.routes import Route, promising_routes
-from tep_models.planning.tuning import DETOUR, LAST_CHECK_SECONDS, MOST_REMOVED, OVERSHOOT, PATIENCE, TRIALS
+from tep_models.planning.tuning import DETOUR, LAST_CHECK_SECONDS, LEAST_GAIN, MOST_REMOVED, OVERSHOOT, PATIENCE, TRIALS
 
 
 @dataclass(frozen=True)
@@ -93,14 +92,14 @@ class Reinforcer:
     def _best_route(self, built: Built, barred: set[int], clock: Clock) -> Route | None:
         """The route that relieves the most violation for its cost. Routes are tried in the order of their promise."""
         now = self._try(built, clock)
-        routes = promising_routes(self.case, built, now.prices, now.gains, barred)
+        routes = promising_routes(self.case, built, now.prices, now.gains, barred, bool(now.gains.any()))
         ranked = sorted(((self._worth(min(most, now.violation), r), r) for most, r in routes), reverse=True)
         best, best_worth = None, 0.0
         for tried, (promise, route) in enumerate(ranked):
             if clock.expired or (best and (promise <= best_worth or tried >= TRIALS)):
                 break
             gain = now.violation - self._try(_changed(built, route, 1), clock).violation
-            if gain > PRECISION * now.violation and self._worth(gain, route) > best_worth:
+            if gain > LEAST_GAIN[self.periods.physics] * now.violation and self._worth(gain, route) > best_worth:
                 best, best_worth = route, self._worth(gain, route)
         return best
 

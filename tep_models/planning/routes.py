@@ -13,13 +13,13 @@ Graph = dict[int, list[tuple[int, int]]]  # for each bus, its neighbours with th
 
 
 def promising_routes(
-    case: Case, built: Built, prices: NDArray, gains: NDArray, barred: set[int]
+    case: Case, built: Built, prices: NDArray, gains: NDArray, barred: set[int], has_gains: bool
 ) -> list[tuple[float, Route]]:
     """Each route with the most violation that it could relieve, were its flow free of the voltage law.
 
     A route is one corridor, or a chain through buses that nothing reaches yet, where one corridor alone gains nothing.
     `prices` are complex, by bus and state: the violation that a unit of active and of reactive power would relieve.
-    `gains` are what each corridor would relieve besides.
+    `gains` are what a further circuit would relieve besides; if it `has_gains`, all that it would in a corridor in service.
     """
     graph: Graph = defaultdict(list)
     reached = set()
@@ -35,6 +35,8 @@ def promising_routes(
             if start < end:
                 corridors = [case.corridors[position] for position in route]
                 carried = min(min(c.capacity, abs(c.susceptance)) for c in corridors)  # at most a radian across
+                if has_gains and len(route) == 1 and corridors[0].x and (corridors[0].existing or built[route[0]]):
+                    carried = 0  # its flow is known, and its gain with it
                 charging = sum(c.charging for c in corridors) * abs((prices[start] + prices[end]).imag).sum() / 2
                 besides = max(gains[route[0]], 0) * (len(route) == 1)
                 routes.append((abs(prices[start] - prices[end]).sum() * carried + charging + besides, route))

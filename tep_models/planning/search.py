@@ -41,8 +41,13 @@ class Search:
         """Whether the best plan is proved cheapest, or it is proved that there is none."""
         return _meets(self.bound, self.plans.cost)
 
+    @property
+    def _start(self) -> Built | None:
+        """On a small grid the solver's own search for plans is quick, and finds better ones than ours."""
+        return self.plans.best if len(self.case.buses) > tuning.MANY_BUSES else None
+
     def relax(self, clock: Clock, formulation: Formulation | None = None) -> str:
-        outcome = (formulation or self.formulation).solve(self.case, self.showing(clock, inf))
+        outcome = (formulation or self.formulation).solve(self.case, self.showing(clock, inf), start=self._start)
         self.relaxed = outcome.built
         self._take(outcome, inf)
         return outcome.status
@@ -50,18 +55,24 @@ class Search:
     def reinforce(self, clock: Clock) -> None:
         """From the relaxed plan to a good one that works. A nonlinear model starts from its linear, integer one."""
         if self.formulation.model.nonlinear:
+            self.repair(None, clock.share(tuning.FIRST_SHARE))
             linear = replace(self.formulation, group=None, limit=replace(self.formulation.limit, circle=False))
             self.relax(clock.share(tuning.RELAXATION_SHARE, tuning.FIRST_PLAN_SECONDS), linear)
         else:
             self.relax(clock.share(tuning.RELAXATION_SHARE))
-        self.repair(None, clock)  # from nothing too, since a relaxed plan can mislead
-        self.repair(self.relaxed, clock)
+            self.repair(None, clock)  # from nothing too, since a relaxed plan can mislead
+        self.repair(self.relaxed, clock.share(1 if self.plans.best is None else tuning.RELAXATION_SHARE))
+        self.improve(clock.share(tuning.EXCHANGE_SHARE))
+
+    def improve(self, clock: Clock) -> None:
         if not self.study.is_priced:
-            self.plans.improve(self.bound, self.showing(clock.share(tuning.EXCHANGE_SHARE), -inf))
+            self.plans.improve(self.bound, self.showing(clock, -inf))
 
     def repair(self, built: Built | None, clock: Clock) -> None:
+        """From a plan; or else from one for an easier problem, whose trials are much quicker."""
         if not self.closed:
-            self.plans.reinforce(built or (0,) * len(self.case.corridors), self.showing(clock, -inf))
+            clock = self.showing(clock, -inf)
+            self.plans.reinforce(built or _first_plan(self.periods, clock), clock)
 
     def close_gap(self, clock: Clock) -> None:
         """Ask the MILP for a plan cheaper than the best, try that plan, learn from it, exclude it, and ask again.
@@ -78,9 +89,10 @@ class Search:
         others, unproved = self.bound, 0  # the bound on the plans that are not excluded
         while not _meets(others, self.plans.cost) and not clock.expired and unproved < tuning.UNPROVED_ROUNDS:
             best, ceiling = self.plans.cost, min([self.plans.cost, *(least for least, _ in doubts.values())])
-            learnt.most = inf if self.study.is_priced else best - self._cost_step / 2
+            learnt.kept = self.plans.best if formulation.model.physics == "dc" and not self.study.is_priced else None
+            learnt.most = inf if self.study.is_priced else best + self._cost_step / (2 if learnt.kept else -2)
             share = self.showing(clock.share(tuning.BOUND_SHARE), ceiling)
-            outcome = formulation.solve(learnt.affordable(self.case), share, learnt)
+            outcome = formulation.solve(learnt.affordable(self.case), share, learnt, learnt.kept and self._start)
             others = max(others, self._rounded_up(outcome.bound))
             self._take(outcome, ceiling)
             if (built := outcome.built) is not None and not _meets(others, best):
@@ -92,7 +104,7 @@ class Search:
                     )
                 if not operated.feasible:
                     self.repair(built, clock)
-            if self.timed_out or self.stalled:
+            if self.timed_out or self.stalled or (built is not None and built == learnt.kept):
                 return
             is_held = self.study.is_priced and ceiling < others and self.plans.cost == best and clock.left is None
             unproved = (unproved + 1) * is_held
@@ -155,6 +167,20 @@ class Search:
         if self._cost_step <= error:
             return bound
         return float(f"{ceil((bound - error) / self._cost_step) * self._cost_step:.12g}")
+
+
+def _first_plan(periods: Periods, clock: Clock) -> Built:
+    """A preventive plan comes before a corrective one, and on a grid of many buses a DC plan before an AC one."""
+    case, study = periods.case, replace(periods.study, operating_cost=False)
+    nothing = (0,) * len(case.corridors)
+    is_balanced = case.dispatch == "free" and len(case.buses) > tuning.MANY_BUSES
+    if periods.physics == "dc" and study.security == "corrective":
+        study = replace(study, security="preventive")
+    elif periods.physics == "dc" or not is_balanced:
+        return nothing
+    easier = Reinforcer(Periods(case, replace(study, shed_price=None), "dc"))
+    easier.reinforce(_first_plan(easier.periods, clock), clock.share(tuning.FIRST_SHARE))
+    return easier.best or nothing
 
 
 def _meets(bound: float, cost: float) -> bool:

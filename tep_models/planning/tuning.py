@@ -7,6 +7,7 @@ CUT_SHARE = 0.3  # of the time, for cuts before the MILP is first solved
 LAST_CHECK_SECONDS = 0.7  # a plan found at the time limit is still checked
 CAUSE_SECONDS = 20.0  # for why there is no plan, without a time limit
 
+LEAST_GAIN = {"dc": 1e-4, "ac": 0.02}  # of the violation, for a circuit to count: AC trials are no more precise
 TRIALS = 12  # routes tried for each one that is added
 PATIENCE = {"dc": 20, "ac": 3}  # exchanges without a gain, for each circuit of the best plan; AC ones cost far more
 MOST_REMOVED = 4  # corridors in one exchange
@@ -21,6 +22,8 @@ FIRST_PLAN_SECONDS = 30.0  # a nonlinear model needs the relaxed plan only as a 
 NEAR_MISSES = 16  # plans refuted before the first MILP; more make it larger without saving it a round
 NEAR_MISS_SHARE = 0.2  # of the time, for those
 BOUND_SHARE = 0.95  # the rest is kept for the last plan that the MILP proposes
-SPARE_SHARE = 0.2  # for a plan to fall back on, before an exact MILP that may find none in time
+FIRST_SHARE = 0.5  # for a first plan: it is quick but on a large grid, where the MILP finds none in time
+MANY_BUSES = 60  # from which AC trials, and the MILP solver's search for a first plan, take too long
+TRIAL_SHARE = 0.15  # for closing a study's gap before any exchanges, which a small grid does not need
 STATES_A_ROUND = 3  # outages or scenarios that join the MILP for each plan of its that fails
 UNPROVED_ROUNDS = 3  # without a better plan, once a dispatch that is not proved cheapest holds the bound

@@ -81,6 +81,16 @@ def built_at(case: Case, lines: list[Circuits], point: Any) -> Built:
     return tuple(built)
 
 
+def point_of(lines: list[Circuits], built: Built) -> dict[sp.Symbol, int]:
+    """A corridor's first variables are filled first."""
+    point = {}
+    for line in lines:
+        left = built[line.position]
+        for eta, most in line.new.items():
+            point[eta], left = min(left, most), max(left - most, 0)
+    return point
+
+
 @contextmanager
 def as_written() -> Iterator[None]:
     """Keeps SymPy from simplifying and deciding expressions as they are typed, which takes four times as long."""

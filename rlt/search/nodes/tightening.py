@@ -13,8 +13,7 @@ from rlt.search.nodes.tuning import AT_BOUND, SAFETY
 from rlt.solvers.clock import Clock
 from rlt.solvers.gate import claims
 from rlt.solvers.gate.claims import Fact
-
-PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
+from rlt.solvers.highs import DUAL, PRIMAL
 
 
 def within_gap(fact: Fact, cutoff: float, columns: Interval) -> Interval:

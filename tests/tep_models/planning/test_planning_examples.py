@@ -12,7 +12,8 @@ from conftest import ROOT
 from independent_flow import pypower
 
 import rlt
-from tep_models.cases.matlab import read_fields
+from tep_models.cases.matpower.columns import COLUMNS
+from tep_models.cases.matpower.matlab import read_fields
 
 EXAMPLES = ROOT / "examples"
 
@@ -44,7 +45,7 @@ def test_planning_examples(name, optimum):
 
 
 def test_optimal_power_flow_agrees_with_pypower():
-    fields = read_fields(EXAMPLES / "optimal_power_flow.m")
+    fields = read_fields(EXAMPLES / "optimal_power_flow.m", {"baseMVA", *COLUMNS})
     tables = {n: np.array([row for _, row in fields[n].lines], float) for n in ("bus", "gen", "branch", "gencost")}
     tables["gen"] = np.pad(tables["gen"], ((0, 0), (0, 11)))
     with warnings.catch_warnings(action="ignore"):
