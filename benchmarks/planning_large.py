@@ -50,7 +50,14 @@ def doubled_grid() -> Case:
 def ac() -> None:
     case = doubled_grid()
     alike = [replace(corridor, max_new=0, cost=0) for corridor in case.corridors]
-    known = check(case, {label: alike.count(one) for label, c, one in zip(case.labels, case.corridors, alike, strict=True) if c.max_new})
+    known = check(
+        case,
+        {
+            label: alike.count(one)
+            for label, c, one in zip(case.labels, case.corridors, alike, strict=True)
+            if c.max_new
+        },
+    )
     print(f"doubling every circuit costs {known.cost}, and works: {known.feasible}", flush=True)
     print(figures(plan(case, physics="ac", time_limit=AC_LIMIT)))
 

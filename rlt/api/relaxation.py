@@ -229,7 +229,15 @@ class Relaxation(Printable):
             lifting = lift(coordinates.apply(problem), lifting.selection, self._cuts.rows if self._cuts else None)
         return Conditioned(problem, coordinates, lifting, self._continuous)
 
-    def _solved(self, solver: str, clock: Clock, gap: float, rigorous: bool, report: Callable[[Fact], None], start: NDArray | None) -> Fact:
+    def _solved(
+        self,
+        solver: str,
+        clock: Clock,
+        gap: float,
+        rigorous: bool,
+        report: Callable[[Fact], None],
+        start: NDArray | None,
+    ) -> Fact:
         if self._floor and self._floor.optimum is not None and solver.lower() == "highs":
             return Fact(Status.OPTIMAL, self._floor.moments.bound)
         if not self.integrality.any():

@@ -14,7 +14,6 @@ from rlt.search import tuning
 from rlt.search.branching.brancher import Brancher
 from rlt.search.branching.tree import Examined, Node, Search
 from rlt.search.branching.tuning import FRACTIONAL
-from rlt.search.probing import least_values
 from rlt.solvers import highs
 from rlt.solvers.claim import Claim, Status
 from rlt.solvers.clock import Clock
@@ -26,7 +25,13 @@ from rlt.solvers.tuning import SIMPLEX_NONZEROS
 
 
 def solve_relaxation(
-    relaxation: Conditioned, solver: str, clock: Clock, gap: float, rigorous: bool, progress: Progress, start: NDArray | None = None
+    relaxation: Conditioned,
+    solver: str,
+    clock: Clock,
+    gap: float,
+    rigorous: bool,
+    progress: Progress,
+    start: NDArray | None = None,
 ) -> Fact:
     """`start` has a value for each integer variable."""
     problem = relaxation.problem
@@ -68,17 +73,13 @@ class CheckedSearch:
 
     def start_from(self, point: NDArray) -> None:
         """With the integers as in a point of the program, if the rows allow that."""
-        whole, root = np.round(point - self.relaxation.coordinates.origin)[self.columns], next(iter(self.search.frontier))
+        whole, root = (
+            np.round(point - self.relaxation.coordinates.origin)[self.columns],
+            next(iter(self.search.frontier)),
+        )
         if ((whole >= root.lower) & (whole <= root.upper)).all():
             y = self._solved(Node(-math.inf, whole, whole)).y
             self._start = y * self.relaxation.scaling.columns if y is not None and self._offer(y) else None
-        if self._start is not None and self.handed and not self.is_small:
-            lower = self.handed.milp.col_lower.copy()
-            used = self.columns[(whole > root.lower) & (self.milp.c[self.columns] > 0)]
-            with self.clock.within(tuning.PROBING_TIME * self.clock.left):
-                least = least_values(self.milp, self.evidence, used, self.clock) * self.relaxation.scaling.columns[used]
-            lower[used] = np.maximum(lower[used], np.ceil(least - tuning.SLIVER))
-            self.handed = replace(self.handed, milp=replace(self.handed.milp, col_lower=lower))
 
     @property
     def is_small(self) -> bool:
@@ -139,9 +140,14 @@ class CheckedSearch:
             self.progress(taken(claim if report else replace(claim, bound=-math.inf)))
 
         if solver.lower() == "highs":
-            gaps = {"mip_rel_gap": self.gap, "mip_abs_gap": min(self.gap, tuning.ABSOLUTE_GAP) * min(scaling.cost, 1)}
+            gaps: dict[str, Any] = {
+                "mip_rel_gap": self.gap,
+                "mip_abs_gap": min(self.gap, tuning.ABSOLUTE_GAP) * min(scaling.cost, 1),
+            }
             endless = np.isinf(self.evidence.ranges[1] - self.evidence.ranges[0])[self.columns].any()
-            limits: dict[str, Any] = {"fruitless": tuning.FRUITLESS_NODES, "mip_max_nodes": tuning.OPEN_NODES} if endless else {}
+            limits: dict[str, Any] = (
+                {"fruitless": tuning.FRUITLESS_NODES, "mip_max_nodes": tuning.OPEN_NODES} if endless else {}
+            )
             limits |= tuning.SPARING if self.milp.A.shape[0] > tuning.TALL_MILP * self.milp.A.shape[1] else {}
             limits |= {} if self._start is None else {"start": self._start, **tuning.PROVING}
             for presolve in ("choose", "off"):  # presolve errs where few points are feasible

@@ -18,7 +18,6 @@ SPARING: dict[str, int] = {
 SPARING |= {"mip_pscost_minreliable": 2}
 # Given a solution, HiGHS has only to prove or better it. Its searches for a first one would take most of the time.
 PROVING = {f"mip_heuristic_run_{name}": False for name in ("rens", "rins", "root_reduced_cost", "feasibility_jump")}
-PROBING_TIME, SLIVER = 0.15, 1e-4  # of a time limit, to find which of its integers are needed; and how much shows that
 ROW_HOLDS = 1e-6  # by how much a solution may miss a scaled row once its integers are rounded
 
 MOST_CONE_ROUNDS = 200  # each is a whole MILP; the bound is valid wherever they stop

@@ -90,5 +90,8 @@ def echo_operation(check: "Check") -> None:
         peak = check._study.periods[check._study.peak].scenario
         echo(f"The most loaded circuits{f' in {peak}' * bool(peak)}:")
         ends = [(flow["from"], flow["to"])[:: 1 if flow["mw"] >= 0 else -1] for flow in flows[:SHOWN_FLOWS]]
-        rows = [[*pair, f"{abs(f['mw']):,.1f}", f"{f['loading']:.0%}"] for pair, f in zip(ends, flows, strict=False)]
+        rows = [
+            [i, f"{j} #{f['kind']}" if "kind" in f else j, f"{abs(f['mw']):,.1f}", f"{f['loading']:.0%}"]
+            for (i, j), f in zip(ends, flows, strict=False)
+        ]
         echo_table(("from", "to", "MW", "loading"), rows, (0, 1))

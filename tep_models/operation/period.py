@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import rlt
 from tep_models.cases.case import POWER_TOLERANCE, Built, Case, Physics
 from tep_models.cases.study import Study
 from tep_models.operation.clock import Clock
+from tep_models.operation.costing import cheapest_point
 from tep_models.operation.factors import Factors, Grid
 from tep_models.operation.nearest import STRICT_BALANCE, Operator, Values
-from tep_models.operation.tuning import COSTING_GAP, COSTING_SECONDS, FEW_NEW, JOINING, MANY_SUSPECTS, PRECISION, TIGHT
+from tep_models.operation.tuning import FEW_NEW, JOINING, MANY_SUSPECTS, PRECISION, TIGHT
 from tep_models.statements.angles import widest_angle
 from tep_models.statements.circuits import Constraints, circuits
 from tep_models.statements.dispatch import Dispatch
@@ -63,13 +63,18 @@ class Period:
         return Operator(self.case, self.physics, constraints, self.dispatch.bounds_after, self.balance)
 
     @cached_property
-    def _preventive(self) -> "Period":
+    def preventive(self) -> "Period":
         """Its dispatch serves most outages at once, which spares corrective security a search for each."""
         return Period(self.grid.case, Study("preventive"), "dc", STRICT_BALANCE)
 
     @cached_property
     def grid(self) -> Grid:
         return Grid(self.study.after_outage(self.case))
+
+    @property
+    def watched(self) -> list[Pair]:
+        """The pairs that any plan has been seen to violate."""
+        return list(self.pairs or self.preventive.pairs)
 
     def counts(self, built: Built, lost: int | None = None) -> list[int]:
         return [
@@ -87,7 +92,11 @@ class Period:
             tags = ["", *(outage_tag(self.case, position) for position in self.outages)]
             prices = [] if nearest.feasible else [self.operator.bus_prices(nearest, tag) for tag in tags]
             found = Operation(nearest.feasible, nearest.violation, nearest.point.by_name(), prices)
-            gains = sum(map(self.grid.gains, prices, repeat(found.point), tags)) if factors and self.physics == "dc" else 0.0
+            gains = (
+                sum(map(self.grid.gains, prices, repeat(found.point), tags))
+                if factors and self.physics == "dc"
+                else 0.0
+            )
             found = replace(found, gains=gains, is_balanced=not any(name.startswith("(7)") for name in nearest.missed))
             return self._by_pairs(found, nearest, factors) if factors and self.by_factors else found
 
@@ -100,24 +109,9 @@ class Period:
 
         def solve(first: Values | None) -> Operation:
             nonlocal least
-            constraints, bounds = self.stated(built, factors)
-            program = rlt.Program(minimize=self.dispatch.hourly_cost(), subject_to=constraints, bounds=bounds)
-            names = {symbol.name for symbol in program.variables} if self.physics == "ac" else ()
-            start = {name: value for name, value in (first or {}).items() if name in names}
-            seconds = clock.share(1, COSTING_SECONDS[self.physics]).left
-            solution: Any = (
-                rlt.relax(program, order=1, products="support").solve(time_limit=seconds)
-                if program.degree < 2
-                else rlt.solve(program, COSTING_GAP[self.physics], seconds, start=start or None)
-            )
-            if solution.status == "interrupted":
-                raise KeyboardInterrupt
-            least = max(least, solution.bound) if solution.bound < inf else least
-            return (
-                Operation(False, inf, found.point)
-                if solution.point is None
-                else Operation(True, 0.0, solution.point.by_name())
-            )
+            point, bound = cheapest_point(self.dispatch, *self.stated(built, factors), first or {}, clock)
+            least = max(least, bound)
+            return Operation(False, inf, found.point) if point is None else Operation(True, 0.0, point)
 
         best = self._secured(solve, built, factors, found.point, clock, True)
         costs = [sum(self.dispatch.hourly_costs_at(operation.point)) for operation in (best, found)]
@@ -146,7 +140,7 @@ class Period:
             factors = Factors(self.grid, counts)
             suspects &= factors.excess(self.grid.flows(point)).max(axis=0, initial=0) > POWER_TOLERANCE / 10
             if not held and suspects.sum() > MANY_SUSPECTS:
-                steady = self._preventive.operate(built, None, clock, thorough=False)
+                steady = self.preventive.operate(built, None, clock, thorough=False)
                 excess = factors.excess(self.grid.flows(steady.point)).max(axis=0, initial=0)
                 suspects &= (excess > POWER_TOLERANCE / 10) | (not steady.is_balanced)
         for lost in np.flatnonzero(suspects).tolist():
@@ -194,7 +188,11 @@ class Period:
         flows = self.grid.flows(found.point)
         gains = factors.gains(flows, {names[name]: price for name, price in nearest.prices.items() if name in names})
         missed = sum(abs(amount) for name, amount in nearest.missed.items() if name.startswith("outage"))
-        return replace(found, violation=found.violation - missed, gains=found.gains + np.maximum(gains, 0) + factors.parts * abs(flows))
+        return replace(
+            found,
+            violation=found.violation - missed,
+            gains=found.gains + np.maximum(gains, 0) + factors.parts * abs(flows),
+        )
 
     def _screened(self, found: Operation, factors: Factors, thorough: bool) -> tuple[Operation, bool]:
         """Each watched circuit's worst outage joins. In a search they gather first, since joining takes time."""
@@ -222,7 +220,10 @@ class Period:
             : JOINING * (found.feasible and bool(self.dispatch.bounds_after))
         ]
         self.outages += joining
-        prices, points = list(map(self.after.bus_prices, failed.values())) if failed else [], [n.point for n in failed.values()]
+        prices, points = (
+            list(map(self.after.bus_prices, failed.values())) if failed else [],
+            [n.point for n in failed.values()],
+        )
         return replace(
             found,
             feasible=found.feasible and not failed and not clock.expired,

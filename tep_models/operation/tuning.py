@@ -4,8 +4,9 @@ PROOF_SECONDS = 5.0  # a sum of squares is found well within this; branch and bo
 LEAST_SECONDS = 1.0  # of a check, so that a limit of 0 means no search for a proof
 PRECISION = 0.02  # comparing plans needs their violations to a few percent only
 
-COSTING_GAP = {"dc": 1e-9, "ac": 1e-3}
-COSTING_SECONDS = {"dc": float("inf"), "ac": 5.0}  # the best AC dispatch is found early, and proved late or never
+COSTING_GAP = {"dc": 1e-5, "ac": 1e-3}
+COSTING_SECONDS = {"dc": 60.0, "ac": 5.0}  # the best AC dispatch is found early, and proved late or never
+NEARBY = 1e-5  # pu: an output that is found lies within this of the cheapest
 
 JOINING = 3  # outages that get a state at once: what mends the worst few often mends the rest
 MANY_SUSPECTS = 20  # outages to try one by one, from which it pays to find a preventive dispatch first

@@ -108,22 +108,20 @@ class _Picture:
                 strokes[is_new].append((arc + 1.6 * self.stroke * (k - (len(circuits) - 1) / 2) * across, colour))
             mw, loading = sum(self._sent(k, ends[0]) for k in positions), max(loadings.get(name, 0) for name in names)
             if abs(mw) > 1e-6 * case.base_mva:
-                half, ahead = self.stroke * (1.1 + 0.5 * len(circuits)), np.sign(mw) * along[12]
+                half, ahead = self.stroke * (1.7 + 0.45 * len(circuits)), np.sign(mw) * along[12]
                 heads.append(
                     arc[12] + half * np.array([1.3 * ahead, across[12] - ahead, -ahead / 3, -across[12] - ahead])
                 )
             faults = [self.violations[name] for name in names if name in self.violations]
             if self.is_small or added or faults or loading >= BINDING:
                 self.named.update(ends)
-                figures = [f"+{len(added)}"] * bool(added) + [
-                    f"{abs(mw):,.0f}" if abs(mw) >= 9.5 else f"{abs(mw):.2g}"
-                ] * (abs(mw) > 1e-4)
-                figures += [f"{loading:.0%}"] * (loading >= BINDING) + [
-                    f"N-1 +{v.amount:.3g}" for v in faults if v.outage
-                ][:1]
-                labels.append(
-                    (" · ".join(figures), arc, across, len(circuits), ALARM if faults else "black", bool(added))
-                )
+                size = "" if abs(mw) < 1e-4 else f"{abs(mw):,.0f}" if abs(mw) >= 9.5 else f"{abs(mw):.2g}"
+                texts = [f"{size} (+{len(added)})" if added else size, f"{loading:.0%}" * (loading >= BINDING)]
+                texts += [f"N-1: {v.amount:.3g} over" if v.outage else v.kind * (v.kind != "overload") for v in faults]
+                labels += [
+                    (text, arc, across, len(circuits), ALARM if faults else "black", bool(added)) for text in texts
+                ]
+            self.taken = np.r_[self.taken, np.c_[arc[2:-2:2], np.full((11, 2), 0.8 * self.stroke * len(circuits))]]
         for is_new, drawn in strokes.items():
             ways, style = [arc for arc, _ in drawn], {"linewidths": 72 * self.stroke, "zorder": 2}
             self.axes.add_collection(

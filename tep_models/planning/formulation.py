@@ -78,7 +78,9 @@ class Formulation:
         extra = {f"build {label}": rlt.between(count, total, count) for label, (total, count) in totals.items()}
         return self._relaxed(case, lines, Exclusions(), extra).solve().status == "optimal"
 
-    def solve(self, case: Case, clock: Clock, exclusions: Exclusions | None = None, start: Built | None = None) -> Outcome:
+    def solve(
+        self, case: Case, clock: Clock, exclusions: Exclusions | None = None, start: Built | None = None
+    ) -> Outcome:
         stage = f"solving {self.model.title}"
         clock.report(f"deriving {self.model.title}", None, None)
         relaxation = self.derive(case, clock, exclusions)

@@ -21,7 +21,11 @@ from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation
 from tep_models.planning.models import chosen_model
 from tep_models.planning.search import Search
-from tep_models.planning.tuning import CAUSE_SECONDS, EXCHANGE_SHARE, FIRST_SHARE, LAST_CHECK_SECONDS, MANY_BUSES, TRIAL_SHARE
+from tep_models.planning.strategy import run
+from tep_models.planning.tuning import (
+    CAUSE_SECONDS,
+    LAST_CHECK_SECONDS,
+)
 from tep_models.statements.flow_limit import FlowLimit
 
 
@@ -110,7 +114,7 @@ def plan(
         if reason := _stranded(case, formulation):
             return Plan("infeasible", model, inf, None, None, 0.0, (reason,), _case=case, _study=study)
         try:
-            status = _run(search, reinforce, clock)
+            status = run(search, reinforce, clock)
         except KeyboardInterrupt:
             status = "interrupted"
         return _answer(search, model, status, None if status == "interrupted" else clock.at_least(LAST_CHECK_SECONDS))
@@ -184,36 +188,6 @@ def _answer(search: Search, model: str, status: str, clock: Clock | None) -> Pla
         _case=case,
         _study=study,
     )
-
-
-def _run(search: Search, reinforce: bool, clock: Clock) -> str:
-    formulation = search.formulation
-    nonlinear = formulation.model.nonlinear or formulation.study != PLAIN
-    if formulation.study != PLAIN and formulation.model.physics == "dc":
-        search.repair(None, clock.share(FIRST_SHARE))
-        search.close_gap(clock.share(TRIAL_SHARE))
-        if search.timed_out or (clock.left and not search.closed):
-            search.improve(clock.share(EXCHANGE_SHARE))
-            search.close_gap(clock)
-    elif reinforce or (nonlinear and not formulation.is_exact):
-        search.reinforce(clock)
-        if nonlinear or (clock.left is not None and formulation.limit.is_relaxation):
-            search.close_gap(clock)
-    else:
-        if formulation.is_exact and (clock.left is not None or len(search.case.buses) > MANY_BUSES):
-            search.repair(None, clock.share(FIRST_SHARE))
-        status = "optimal" if search.closed else search.relax(clock)
-        if not formulation.is_exact or search.relaxed is None:
-            return status
-        works = search.relaxed == search.plans.best or search.plans.confirm(search.relaxed, clock.at_least(LAST_CHECK_SECONDS)).feasible
-        if works or status != "optimal":
-            return status
-        search.close_gap(clock)  # a nearly whole η, times a large M, carried flow that the rounded plan cannot
-    if search.closed and (search.formulation.limit.is_relaxation or search.plans.best is None):
-        return "infeasible" if search.plans.best is None else "optimal"
-    if search.timed_out or clock.expired:
-        return "time_limit"
-    return "unresolved" if search.plans.best is None else "feasible"
 
 
 def _caveats(case: Case, formulation: Formulation) -> list[str]:

@@ -19,7 +19,8 @@ def promising_routes(
 
     A route is one corridor, or a chain through buses that nothing reaches yet, where one corridor alone gains nothing.
     `prices` are complex, by bus and state: the violation that a unit of active and of reactive power would relieve.
-    `gains` are what a further circuit would relieve besides; if it `has_gains`, all that it would in a corridor in service.
+    `gains` are what a further circuit would relieve by its flow. If it `has_gains`, those alone count for a corridor
+    that is in service.
     """
     graph: Graph = defaultdict(list)
     reached = set()

@@ -9,6 +9,7 @@ from tep_models.operation.clock import Clock
 from tep_models.operation.periods import Operated, Periods
 from tep_models.operation.proof import refutation
 from tep_models.planning import tuning
+from tep_models.planning.coarse import coarse_bound
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation, Outcome
 from tep_models.planning.reinforce import Reinforcer
@@ -19,11 +20,13 @@ class Search:
     def __init__(self, case: Case, formulation: Formulation) -> None:
         self.case, self.formulation, self.study = case, formulation, formulation.study
         self._bound = formulation.floor
+        self.is_large = len(case.buses) > tuning.MANY_BUSES
         self.stalled = ""  # why the last MILP could not be solved
         self.timed_out = False  # whether the last MILP ran out of its share of the time
         self.relaxed: Built | None = None  # the plan of the last relaxed model
         self.periods = Periods(case, self.study, formulation.model.physics)
         self.plans, self.learnt = Reinforcer(self.periods), Exclusions()
+        self._doubts: dict[Built, tuple[float, Operated]] = {}  # with the least that each may cost
         self._cost_step = (
             0.0 if self.study.is_priced else _common_divisor([c.cost for c in case.corridors if c.max_new])
         )
@@ -44,7 +47,7 @@ class Search:
     @property
     def _start(self) -> Built | None:
         """On a small grid the solver's own search for plans is quick, and finds better ones than ours."""
-        return self.plans.best if len(self.case.buses) > tuning.MANY_BUSES else None
+        return self.plans.best if self.is_large else None
 
     def relax(self, clock: Clock, formulation: Formulation | None = None) -> str:
         outcome = (formulation or self.formulation).solve(self.case, self.showing(clock, inf), start=self._start)
@@ -63,6 +66,11 @@ class Search:
             self.repair(None, clock)  # from nothing too, since a relaxed plan can mislead
         self.repair(self.relaxed, clock.share(1 if self.plans.best is None else tuning.RELAXATION_SHARE))
         self.improve(clock.share(tuning.EXCHANGE_SHARE))
+
+    def bound_coarsely(self, clock: Clock) -> None:
+        if self.study.security and not self.study.is_priced and not self.closed:
+            period = self.periods.each[self.study.peak]
+            self._take(Outcome("", coarse_bound(period, self.showing(clock, inf)), None), inf)
 
     def improve(self, clock: Clock) -> None:
         if not self.study.is_priced:
@@ -85,8 +93,7 @@ class Search:
             for miss in self.plans.near_misses()[: tuning.NEAR_MISSES]:
                 operated = None if early.expired else self.periods.operate(miss, early, thorough=False)
                 learnt.plans += [miss] * (operated is not None and self._refuted(miss, operated, early))
-        doubts: dict[Built, tuple[float, Operated]] = {}
-        others, unproved = self.bound, 0  # the bound on the plans that are not excluded
+        doubts, others, unproved = self._doubts, self.bound, 0  # the bound on the plans that are not excluded
         while not _meets(others, self.plans.cost) and not clock.expired and unproved < tuning.UNPROVED_ROUNDS:
             best, ceiling = self.plans.cost, min([self.plans.cost, *(least for least, _ in doubts.values())])
             learnt.kept = self.plans.best if formulation.model.physics == "dc" and not self.study.is_priced else None
@@ -108,7 +115,7 @@ class Search:
                 return
             is_held = self.study.is_priced and ceiling < others and self.plans.cost == best and clock.left is None
             unproved = (unproved + 1) * is_held
-        self._settle_doubts(doubts, others, clock)
+        self._settle_doubts(others, clock)
 
     def _tried(self, built: Built, clock: Clock) -> Operated:
         """The states in which it fails or is held back join the MILP, and so do tangents at its dispatch."""
@@ -136,8 +143,8 @@ class Search:
             self.learnt.proofs.append(proof)
         return proof is not None
 
-    def _settle_doubts(self, doubts: dict[Built, tuple[float, Operated]], others: float, clock: Clock) -> None:
-        for built, (least, operated) in sorted(doubts.items(), key=lambda doubt: doubt[1][0]):
+    def _settle_doubts(self, others: float, clock: Clock) -> None:
+        for built, (least, operated) in sorted(self._doubts.items(), key=lambda doubt: doubt[1][0]):
             self._bound = max(self.bound, min(others, least, self.plans.cost))
             clock.report("proving that a cheaper plan cannot work", self.bound, self.plans.cost)
             if self.closed or refutation(self.periods, built, operated, clock, search=True) is None:
@@ -180,6 +187,8 @@ def _first_plan(periods: Periods, clock: Clock) -> Built:
         return nothing
     easier = Reinforcer(Periods(case, replace(study, shed_price=None), "dc"))
     easier.reinforce(_first_plan(easier.periods, clock), clock.share(tuning.FIRST_SHARE))
+    for period, other in zip(periods.each, easier.periods.each, strict=True) if periods.physics == "dc" else ():
+        period.preventive.pairs |= other.pairs
     return easier.best or nothing
 
 

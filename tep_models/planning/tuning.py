@@ -27,3 +27,5 @@ MANY_BUSES = 60  # from which AC trials, and the MILP solver's search for a firs
 TRIAL_SHARE = 0.15  # for closing a study's gap before any exchanges, which a small grid does not need
 STATES_A_ROUND = 3  # outages or scenarios that join the MILP for each plan of its that fails
 UNPROVED_ROUNDS = 3  # without a better plan, once a dispatch that is not proved cheapest holds the bound
+COARSE_SHARE, COARSE_GAP = 0.3, 0.005  # of the time, for the bound from all outages; and as far as it is worth proving
+FAINT = 1e-4  # pu: a smaller effect on a flow gets no term of its own

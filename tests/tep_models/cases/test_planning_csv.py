@@ -33,6 +33,11 @@ SPELLINGS = {
     "blank rows": lambda text: text.replace("\n", "\n\n,,,\n"),
     "title": lambda text: "sep=,\nOur grid; bus data, 2030\n\n" + text,
     "windows line ends": lambda text: text.replace("\n", "\r\n"),
+    "blank zeros": lambda text: text.replace("Zürich,0,0,", "Zürich,,-,").replace("7,0,2", "7,,2"),
+    "a row of units": lambda text: text.replace("mvar\n", "mvar\n,MW,[MVAr],MW,MW,Mvar,Mvar\n"),
+    "kilowatts": lambda text: (
+        text.replace("mvar\n", "mvar\n,kW\t,,,,,\n").replace("120.5", "120500").replace("7,50,", "7,50000,")
+    ),
     "bus number as a decimal": lambda text: text.replace("\n7,50", "\n7.0,50"),
 }
 
@@ -86,14 +91,17 @@ def test_optional_figures(tmp_path):
         ("120.5", "lots", r'buses.csv, row 3, column pd_mw: "lots" is not a number'),
         ("120.5", "nan", r"row 3, column pd_mw: .* not a number"),
         ("120.5", "1e999", r"row 3, column pd_mw: .* too large"),
-        ("120.5", "", r"row 3, column pd_mw: the cell is empty"),
+        (",1,2,0.01", ",1,,0.01", r"row 2, column max_new: the cell is empty, beside a cost"),
+        ("\n7,50", "\nSaint-Gall,120.5,0,0,9,0,0\n7,50", r"row 4, column pd_mw: .* twice with this load"),
+        (",cost\n", ",cost\n,,,,ohm,ohm,,MW,\n", r'column x_pu: its unit is "ohm"|column r_pu: its unit is "ohm"'),
+        ("100,1250\nSaint-Gall,7,0,2,0.02,0.2,0,60,", "100,$1250\nSaint-Gall,7,0,2,0.02,0.2,0,60,€", "one currency"),
         ("120.5", "120,5", r"row 3, column 8: the row has more cells"),
         ("7,50,10,0,0,0,0", "7,50", r"row 4, column qd_mvar: the row ends"),
         ("\n7,50", "\nZürich,50", r"row 4, column bus: .* listed twice"),
         ("qd_mvar", "pd_mw", r"row 1: the column pd_mw appears twice"),
         ("-100,100", "100,-100", r"row 2, column qg_max_mvar: this upper limit is below"),
         (",1,2,0.01", ",1.5,2,0.01", r"row 2, column existing: .* not a whole number"),
-        ("0.02,0.2,", "0.02,0,", r"row 3, column x_pu"),
+        ("0.02,0.2,", "0.02,,", r"row 3, column x_pu"),
         (",60,", ",0,", r"row 3, column capacity_mw: .*unlimited"),
         (",12.5", ",-1", r"row 3, column cost: -1 is negative"),
         ("0.02,0.2,", ",0.2,", r"row 3, column r_pu: the cell is empty"),
@@ -133,3 +141,44 @@ def test_bundled_cases_hold_the_published_figures(shared_data, name):
     theirs = load_case(shared_data / "grids" / (name.replace("-", "_") if "-" in name else f"{name}_dc"))
     assert (ours.buses, ours.generators, ours.corridors) == (theirs.buses, theirs.generators, theirs.corridors)
     assert ours.dispatches == theirs.dispatches
+
+
+@pytest.mark.parametrize("money", ['"$1,250.00"', "1250 €", "US$ 1250", "EUR 1250"])
+def test_a_currency_sign_is_the_unit_of_cost(tmp_path, money):
+    case = load_case(write_folder(tmp_path, corridors=CORRIDORS.replace("1250", money)))
+    assert case.corridors[0].cost == 1250 and case.cost_unit in money and case.cost_unit
+
+
+def test_a_further_row_of_a_bus_is_a_further_unit(plain, tmp_path):
+    split = BUSES.replace("Zürich,0,0,170.5,300,-100,100", "Zürich,0,0,100,200,-50,50\nZürich,,,70.5,100,-50,50")
+    case = load_case(write_folder(tmp_path, split))
+    assert (case.buses, case.injection_limits, len(case.generators)) == (plain.buses, plain.injection_limits, 4)
+
+
+def test_resistances_alone_do_not_make_a_case_ac(tmp_path):
+    case = load_case(write_folder(tmp_path, "bus,pd_mw,pg_fixed_mw\nZürich,0,9\nSaint-Gall,9,0\n7,0,0\n"))
+    assert (case.physics, case.corridors[0].r) == ("dc", 0.01)
+
+
+def workbook(path, change=lambda cell: cell):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for title, text in (("Buses", BUSES), ("CORRIDORS ", CORRIDORS)):
+        sheet = book.create_sheet(title)
+        for row in ["Our grid", "", *text.splitlines()]:
+            sheet.append([change(float(cell) if cell[-1:].isdigit() else cell) for cell in row.split(",")])
+    book.save(path)
+    return path
+
+
+def test_a_workbook_is_the_same_case(plain, tmp_path):
+    assert load_case(workbook(tmp_path / "grid.xlsx")) == plain
+    thousandths = load_case(workbook(tmp_path / "grid.xlsx", lambda cell: 1.251 if cell == 1250 else cell))
+    assert thousandths.corridors[0].cost == 1.251
+
+
+def test_bad_workbooks(tmp_path):
+    with pytest.raises(RLTError, match=r"sheet buses, row 5: the formula in B5 has no saved value"):
+        load_case(workbook(tmp_path / "a.xlsx", lambda cell: "=100+20.5" if cell == 120.5 else cell))
+    (tmp_path / "b.xlsx").write_text("bus,pd_mw")
+    with pytest.raises(RLTError, match="not a workbook"):
+        load_case(tmp_path / "b.xlsx")

@@ -31,13 +31,37 @@ def answer(*arguments, status=0):
 
 def test_plan_prints_the_circuits_cost_bound_and_verdict():
     lines = [" ".join(line.split()) for line in tep("plan", "garver6").stdout.splitlines()]
-    assert lines[2:] == [
-        "2-6 0 4 120",
-        "3-5 1 1 20",
-        "4-6 0 2 60",
-        "cost 200, lower bound 200, gap 0.00%",
-        "The plan works under DC power flow.",
-    ]
+    assert lines[0] == "The plan works under DC power flow."
+    assert lines[3:7] == ["2-6 0 4 120", "3-5 1 1 20", "4-6 0 2 60", "cost 200, lower bound 200, gap 0.00%"]
+    assert lines[7:10] == ["The most loaded circuits:", "from to MW loading", "6 4 188.1 94%"]
+
+
+def test_the_text_opens_with_a_plan_that_does_not_work_and_how_to_get_one():
+    first, second, *_ = tep("plan", "garver6-ac", "--greenfield").stdout.splitlines()
+    assert first == "This plan does not work under AC power flow."
+    assert second.endswith("tep plan garver6-ac --physics ac --greenfield")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json"])
+def test_a_check_takes_the_options_saved_in_a_plan(tmp_path, suffix):
+    (tmp_path / "year.csv").write_text("Scenario;Hours;Load scale\nlow;8000;0,5\n=peak;760;90%\n")
+    options = "--dispatch", "free", "--security", "corrective", "--emergency-rating", 1.5, "--max-new", 6
+    plan = answer(
+        "plan", "garver6", *options, "--scenarios", tmp_path / "year.csv", "-o", saved := tmp_path / f"p{suffix}"
+    )
+    (tmp_path / "year.csv").unlink()
+    again = answer("check", "garver6", "--plan", saved)
+    assert (again["feasible"], again["cost"]) == (True, plan["cost"])
+    assert [(s["scenario"], s["load_scale"]) for s in again["scenarios"]] == [("low", 0.5), ("=peak", 0.9)]
+    assert answer("check", "garver6", "--plan", saved, "--emergency-rating", 1)["feasible"] is False
+    assert answer("check", "garver6", "--plan", saved, "--security", "none")["feasible"] is True
+
+
+def test_a_plan_that_builds_nothing_keeps_its_options(tmp_path):
+    folder = write_folder(tmp_path, BUSES.replace("7,50,10", "7,0,0").replace("120.5", "20"))
+    tep("plan", folder, "--physics", "dc", "-o", tmp_path / "plan.csv")
+    check = answer("check", folder, "--plan", tmp_path / "plan.csv")
+    assert (check["physics"], check["cost"], check["feasible"]) == ("dc", 0, True)
 
 
 def test_json_keys():
@@ -101,7 +125,7 @@ def test_plots_mark_violations(tmp_path):
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         tep("check", "garver6", "--build", "2-6:5,3-5", "--plot", tmp_path / "grid.svg")
     texts = set(ElementTree.parse(tmp_path / "grid.svg").getroot().itertext())
-    assert {"garver6: cost 170, cannot work (DC)", "109%"} <= texts
+    assert {"garver6: cost 170, cannot work (DC)", "545 (+5)", "109%"} <= texts
     tep("plan", write_matpower(tmp_path), "--model", "dm", "--plot", tmp_path / "grid.png")
     assert (tmp_path / "grid.png").read_bytes().startswith(b"\x89PNG")
 
@@ -110,6 +134,14 @@ def test_plots_mark_violations(tmp_path):
     ("arguments", "message"),
     [
         ("plan garver6 --model lac", "no r_pu"),
+        ("plan garver6 --physics ac --model dm", "not a model of AC physics"),
+        ("plan garver6 --model ldc --security preventive", "Use --physics dc"),
+        ("plan garver6 --emergency-rating 1.2", "Add --security"),
+        ("plan garver6 --security preventive --emergency-rating 0.5", "1 or more"),
+        ("plan garver6 --shed-price -1", "0 or more"),
+        ("plan garver6 --operating-cost", "column cost_per_mwh"),
+        ("plan colombia93 --security corrective", "pg_max_mw"),
+        ("plan garver6 --export grid.raw", "must end in .m"),
         ("plan garver6 --cone", "DC model"),
         ("plan garver6 --model dm --group 2", "use ldc or lac"),
         ("plan garver6-ac --tau2 1 --limit-sides 8", "not both"),
@@ -132,7 +164,7 @@ def test_ctrl_c_still_prints_an_answer(monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(Search, "close_gap", interrupted)
-    plan = answer("plan", "garver6", "--model", "nldc", status=130)
+    plan = answer("plan", "garver6", "--model", "ldc", "--reinforce", "--time-limit", 60, status=130)
     assert (plan["status"], plan["feasible"]) == ("interrupted", True)
 
 

@@ -1,6 +1,7 @@
 """Checking, reinforcing and the nonlinear models, with every operating point confirmed by PYPOWER."""
 
 import csv
+from dataclasses import replace
 
 import pytest
 from independent_flow import confirm
@@ -8,7 +9,9 @@ from sample_grids import operator_of
 
 from tep_models import check, load_case, plan
 from tep_models.cases.naming import named, parse_build
+from tep_models.cases.study import PLAIN
 from tep_models.operation.clock import Clock
+from tep_models.operation.periods import Operated, Periods
 from tep_models.planning.formulation import Formulation
 from tep_models.planning.reinforce import Reinforcer
 from tep_models.planning.search import Search
@@ -75,7 +78,7 @@ def test_time_left_after_reinforcing_closes_the_gap():
 
 def test_reinforcing_finds_a_chain_through_buses_that_nothing_reaches():
     case = load_case("brazil46")
-    plans = Reinforcer(case, "dc")
+    plans = Reinforcer(Periods(case, PLAIN, "dc"))
     plans.reinforce((0,) * len(case.corridors), Clock())
     confirm(case, named(case, plans.best), check(case, named(case, plans.best)))
 
@@ -91,9 +94,13 @@ def test_nlac_proves_garvers_optimum(greenfield, optimum):
 def test_a_plan_excluded_without_proof_holds_the_bound(monkeypatch):
     """A search that misses the operating point of the optimum, 110, must not report a bound above it."""
     case = load_case("garver6", dispatch="free", max_new=3)
-    remember, confirm_plan = Reinforcer._remember, Reinforcer.confirm
-    monkeypatch.setattr(Reinforcer, "_remember", lambda s, b, r: case.cost_of(b) > 110 and remember(s, b, r))
-    monkeypatch.setattr(Reinforcer, "confirm", lambda s, b: case.cost_of(b) > 110 and confirm_plan(s, b))
+    operate = Periods.operate
+
+    def missing(periods, built, *arguments, **options):
+        found = operate(periods, built, *arguments, **options)
+        return found if case.cost_of(built) > 110 else Operated([replace(found.operations[0], feasible=False)])
+
+    monkeypatch.setattr(Periods, "operate", missing)
     search = Search(case, Formulation.named("nldc", None, FlowLimit()))
     search.close_gap(Clock())
     assert (search.bound, search.plans.cost, search.closed) == (110, 130, False)
