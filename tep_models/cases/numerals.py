@@ -12,6 +12,7 @@ def _numeral(mark: str, separator: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?=[{mark}]?\d){whole}([{mark}]\d*)?([eE][+-]?\d+)?", re.ASCII)
 
 
+_LOOKALIKES = str.maketrans("−０１２３４５６７８９．，－", "-0123456789.,-")
 _CURRENCY = r"(?:US|[RCA])?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|BRL|CAD|AUD|INR|CNY|JPY"
 _MONEY = re.compile(rf"([+-]?)({_CURRENCY}) ?(.*)|(.*?) ?({_CURRENCY})")
 _NUMERALS = {".": _numeral(".", ","), ",": _numeral(",", ".")}
@@ -43,7 +44,7 @@ def read_number(text: str, marks: str) -> float:
 
 
 def _readings(text: str) -> dict[str, float]:
-    text = text.replace("−", "-")
+    text = text.translate(_LOOKALIKES)
     return {
         mark: float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
         for mark, numeral in _NUMERALS.items()

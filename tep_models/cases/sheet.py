@@ -114,9 +114,9 @@ def sheet_of(path: str, readings: dict[str, list[list[str]]], required: Sequence
     header, *body = list(enumerate(readings[delimiter], start=1))[-position:]
     columns = [column_name(cell) for cell in header[1]]
     _check_header(f"{path}, row {header[0]}", columns, required)
-    lines = [(number, cells) for number, cells in body if any(cells) and cells != header[1]]
+    lines = [(number, cells) for number, cells in body if _has_data(cells) and cells != header[1]]
     units = dict(zip(columns, lines[0][1], strict=False)) if lines else {}
-    units, lines = (units, lines[1:]) if is_units(units) else ({}, lines)
+    units, lines = (units, lines[1:]) if is_units(units, required[0]) else ({}, lines)
     for number, cells in lines if delimiter else ():
         _check_width(f"{path}, row {number}", cells, columns)
     return Sheet(path, columns, lines, "." if delimiter == "," else ".,", units)
@@ -128,6 +128,11 @@ def column_name(cell: str) -> str:
 
 def clean(cell: str) -> str:
     return " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split())
+
+
+def _has_data(cells: list[str]) -> bool:
+    """A table that is copied from a chat or a wiki ends with the fence of a code block."""
+    return "".join(cells) not in ("", "```")
 
 
 def _holds_quantities(column: str) -> bool:

@@ -23,10 +23,11 @@ _FACTORS = {  # by the end of a column's name
 _OTHERS = {"ohm", "ohms", "ω", "a", "ka", "kv", "s", "µs", "μs", "w", "var"}
 
 
-def is_units(cells: dict[str, str]) -> bool:
-    """Whether a row names a unit in some column, and has a number in none."""
+def is_units(cells: dict[str, str], key: str) -> bool:
+    """Whether a row has a number in no column, and either names a unit or has nothing in its `key` column."""
     units = {column: _plain(text) for column, text in cells.items()}
     has_unit = any(unit in _OTHERS or unit in _factors(column) for column, unit in units.items() if _factors(column))
+    has_unit |= bool(units) and not units.get(key, "").strip("-–—")
     return has_unit and not any(re.fullmatch(r"[\d,+-]*\d[\d,e+-]*", unit) for unit in units.values())
 
 

@@ -1,5 +1,6 @@
 """tep check"""
 
+import time
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ def check(source: str, build: str | None, saved: Path | None, plot: Path | None,
     """Find an operating point for a plan, or what is violated at the nearest one."""
     if build is not None and saved:
         raise click.UsageError("give --build or --plan, not both.")
-    source_of = click.get_current_context().get_parameter_source
+    started, assess, source_of = time.monotonic(), tep_models.check, click.get_current_context().get_parameter_source
     stored = saved_options(saved) if saved else {}
     stored = {key: value for key, value in stored.items() if source_of(key) == ParameterSource.DEFAULT}
     choices = options.without_nones(choices | stored)
@@ -37,7 +38,7 @@ def check(source: str, build: str | None, saved: Path | None, plot: Path | None,
         choices.pop("emergency_rating", None)
     case = tep_models.load_case(source, **options.for_loading(choices))
     circuits = read_plan(saved, case) if saved else named(case, parse_build(case, build or ""))
-    result = tep_models.check(case, circuits, **choices)
+    result = assess(case, circuits, **options.less_time_since(started, choices))
     if as_json:
         print_json(check_document(result) | {"notes": list(result.notes)})
     else:

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import time
 from collections.abc import Callable
 from importlib.util import find_spec
 from math import isfinite
@@ -49,6 +50,12 @@ def _with(options: list[Callable], command: Callable[..., None]) -> Callable[...
 
 def without_nones(choices: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in choices.items() if value is not None and (key, value) != ("security", "none")}
+
+
+def less_time_since(start: float, choices: dict[str, Any]) -> dict[str, Any]:
+    """Importing and reading count towards a time limit."""
+    left = {"time_limit": max(choices["time_limit"] - (time.monotonic() - start), 0)} if "time_limit" in choices else {}
+    return choices | left
 
 
 def for_loading(choices: dict[str, Any]) -> dict[str, Any]:

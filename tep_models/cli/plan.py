@@ -1,6 +1,7 @@
 """tep plan"""
 
 import shlex
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -69,14 +70,14 @@ def plan(source: str, output: Path | None, plot: Path | None, as_json: bool, **c
     CASE is a name that `tep cases` lists, a folder with buses.csv and corridors.csv, a workbook with those two sheets,
     or a MATPOWER (.m) or pandapower (.json) file.
     """
-    choices = options.without_nones(choices)
+    started, choices, find = time.monotonic(), options.without_nones(choices), tep_models.plan
     case = tep_models.load_case(source, **options.for_loading(choices))
     if output and output.suffix.lower() in MILP_SUFFIXES:
         _write_milp(output, case, choices)
     with live_line(logged=True) as draw:
-        result = tep_models.plan(
+        result = find(
             case,
-            **choices,
+            **options.less_time_since(started, choices),
             progress=lambda stage, bound, cost: draw(f"{stage}: bound {figure(bound)}, best {figure(cost)}"),
         )
     if as_json:

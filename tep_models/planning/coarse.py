@@ -21,7 +21,9 @@ def coarse_bound(period: Period, clock: Clock) -> float:
     """On the investment, by the pairs of an outage and a circuit that the period has seen violated; or 0."""
     after, is_shared = period.grid.case, period.study.security == "preventive"
     factors, lines = Factors(period.grid, [c.existing for c in after.corridors]), circuits(after, 1)
-    ratings = np.minimum([c.capacity for c in after.corridors], most_flow_in(after))
+    ratings = np.minimum(
+        [c.capacity for c in after.corridors], most_flow_in(after) + abs(period.grid.b * period.grid.shift)
+    )
     etas, owner = [eta for line in lines for eta in line.new], [line.position for line in lines for _ in line.new]
     least, most = np.array(after.injection_limits).real.T - [bus.shunt.real for bus in after.buses]
     is_plain = all(c.x for c in after.corridors) and np.isfinite([*ratings[owner], *least, *most]).all()

@@ -157,6 +157,7 @@ def _answer(search: Search, model: str, status: str, clock: Clock | None) -> Pla
     """Without a clock, from what is known already."""
     case, study, physics = search.case, search.study, search.periods.physics
     found, built, bound, verdict, notes = search.plans.found, search.relaxed, search.bound, None, [search.stalled]
+    bound = bound if clock or search.shown == inf else max(bound, search.shown)
     if found is not None:
         built, verdict = found[0], described(search.periods, *found, Clock())
     elif bound == inf:

@@ -19,7 +19,7 @@ from tep_models.planning.tuning import GAP, LAST_CHECK_SECONDS
 class Search:
     def __init__(self, case: Case, formulation: Formulation) -> None:
         self.case, self.formulation, self.study = case, formulation, formulation.study
-        self._bound = formulation.floor
+        self._bound = self.shown = formulation.floor  # the second counts a MILP that is still running
         self.is_large = len(case.buses) > tuning.MANY_BUSES
         self.stalled = ""  # why the last MILP could not be solved
         self.timed_out = False  # whether the last MILP ran out of its share of the time
@@ -163,7 +163,7 @@ class Search:
 
         def report(stage: str, bound: float | None, cost: float | None) -> None:
             best = min(self.plans.cost, inf if cost is None else cost)
-            shown = max(self.bound, min(-inf if bound is None else bound, ceiling, best))
+            self.shown = shown = max(self.bound, min(-inf if bound is None else bound, ceiling, best))
             clock.report(stage, shown if isfinite(shown) else None, best if best < inf else None)
 
         return replace(clock, progress=report)

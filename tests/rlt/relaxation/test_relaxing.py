@@ -229,3 +229,15 @@ def test_no_bound_passes_a_feasible_point_when_coefficients_are_rounded(seed):
     sign, known = 1 if sample.sense == "minimize" else -1, float(sample.objective.subs(sample.point))
     for order in (3, 4):
         assert sign * rlt.relax(sample.program(), order).solve().bound <= sign * known + 1e-7 * abs(known)
+
+
+def test_a_start_changes_no_answer():
+    rng, items = np.random.default_rng(0), sp.symbols("b:400")
+    weights, costs = rng.integers(5, 40, (2, 400)).tolist()
+    enough = sp.Add(*(weight * item for weight, item in zip(weights, items, strict=True))) >= 333
+    program = rlt.Program(minimize=rlt.linear(np.array(costs), items), subject_to=[enough], binary=items)
+    relaxation = rlt.relax(program, order=1)
+    bounds = [relaxation.solve(start=dict.fromkeys(items, value)).bound for value in (0, 1, 7)]
+    assert bounds == pytest.approx([relaxation.solve().bound] * 3)
+    with pytest.raises(rlt.RLTError, match="no value for the integer b1"):
+        relaxation.solve(start={items[0]: 1})

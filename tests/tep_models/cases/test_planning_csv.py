@@ -33,6 +33,8 @@ SPELLINGS = {
     "blank rows": lambda text: text.replace("\n", "\n\n,,,\n"),
     "title": lambda text: "sep=,\nOur grid; bus data, 2030\n\n" + text,
     "windows line ends": lambda text: text.replace("\n", "\r\n"),
+    "a code block": lambda text: f"```csv\n{text}```\n",
+    "wide digits": lambda text: text.replace("120.5", "１２０．５"),
     "blank zeros": lambda text: text.replace("Zürich,0,0,", "Zürich,,-,").replace("7,0,2", "7,,2"),
     "a row of units": lambda text: text.replace("mvar\n", "mvar\n,MW,[MVAr],MW,MW,Mvar,Mvar\n"),
     "kilowatts": lambda text: (

@@ -1,6 +1,7 @@
 """Checking, reinforcing and the nonlinear models, with every operating point confirmed by PYPOWER."""
 
 import csv
+import threading
 from dataclasses import replace
 
 import pytest
@@ -126,3 +127,16 @@ def test_no_time_gives_no_false_claim(options):
     result = plan(load_case("brazil46"), time_limit=0, **options)
     assert result.status == "time_limit"
     assert result.bound <= 154420
+
+
+def test_work_that_overruns_is_left_behind_and_told_to_stop():
+    clock, ended = Clock.start(0), threading.Event()
+
+    def work():
+        clock.stopped.wait(60)
+        with pytest.raises(KeyboardInterrupt):
+            clock.report("late", None, None)
+        ended.set()
+
+    assert clock.keep(work, lambda interrupted: ("so far", interrupted)) == ("so far", False)
+    assert ended.wait(60)
