@@ -7,7 +7,7 @@ BIN = $(VENV)/bin
 demo: $(VENV)/installed
 	$(BIN)/rlt relax examples/bilinear.py --explain
 	$(BIN)/rlt solve examples/pooling.py
-	$(BIN)/tep plan garver6
+	$(BIN)/tep plan garver6 --physics dc
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -q -n 2
