@@ -25,12 +25,12 @@ def figures(result) -> str:
 
 
 def dc(*names: str) -> None:
-    """Each time includes stating the model. The typed one is DM with shortest-path M, on one thread of HiGHS."""
+    """Each time includes stating the model. The typed one is DM with flow columns, on one thread of HiGHS."""
     plan(load_case("garver6"), physics="dc")  # imports are not part of any figure
     for name in names or ("ieee118", "ieee300", "pegase1354"):
         case = load_case(GRIDS / "large" / name, dispatch="free")
         ours, started = plan(case, physics="dc", time_limit=DC_LIMIT), time.monotonic()
-        typed = hand_typed.dc_model(case, binary=True)
+        typed = hand_typed.dc_model(case, binary=True, flows=True)
         typed.setOptionValue("threads", 1)
         typed.setOptionValue("time_limit", DC_LIMIT)
         typed.run()

@@ -9,9 +9,9 @@ import rlt
 from tep_models.cases.case import Built, Case
 from tep_models.cases.study import PLAIN, Study
 from tep_models.operation.clock import Clock
+from tep_models.planning import tuning
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.models import MODELS, Model
-from tep_models.planning.tuning import CUT_SHARE, GAP
 from tep_models.statements.circuits import Circuits, Constraints, built_at, circuits, count_bounds, investment, point_of
 from tep_models.statements.dispatch import Dispatch
 from tep_models.statements.flow_limit import FlowLimit
@@ -69,7 +69,7 @@ class Formulation:
 
     def derive(self, case: Case, clock: Clock, exclusions: Exclusions | None = None) -> rlt.Relaxation:
         relaxation = self._relaxed(case, self._lines(case, exclusions), exclusions or Exclusions(), {})
-        return relaxation.tighten(time_limit=clock.share(CUT_SHARE).left) if self.limit.circle else relaxation
+        return relaxation.tighten(time_limit=clock.share(tuning.CUT_SHARE).left) if self.limit.circle else relaxation
 
     def admits(self, case: Case, built: Built) -> bool:
         """Whether the MILP has a solution with this plan."""
@@ -86,7 +86,7 @@ class Formulation:
         relaxation = self.derive(case, clock, exclusions)
         result = relaxation.solve(
             time_limit=clock.left,
-            gap=GAP / 2,
+            gap=tuning.GAP / 2,
             start=None if start is None else point_of(self._lines(case, exclusions), start),
             progress=lambda bound, cost: clock.report(stage, max(self.floor, bound), cost if self.is_exact else None),
         )
@@ -101,11 +101,11 @@ class Formulation:
         """A scenario is stated if it has a cost, the most load, or has failed."""
         study, cost, bounds, constraints = self.study, investment(lines), count_bounds(lines), Constraints()
         periods = range(len(study.periods)) if study.is_priced else sorted({study.peak, *learnt.outages})
-        dispatches = {}
+        dispatches, has_flows = {}, self.model.binary and len(case.buses) > tuning.MANY_BUSES
         for k in periods:
             tag, outages = f" in {study.periods[k].scenario}" * (len(study.periods) > 1), learnt.outages.get(k, [])
             dispatches[k] = dispatch = Dispatch.of(study.during(case, k), study, self.model.physics, tag, bool(outages))
-            constraints |= secure(dispatch, dispatch.case, lines, self.limit, outages)
+            constraints |= secure(dispatch, dispatch.case, lines, self.limit, outages, has_flows)
             cost, bounds = (
                 cost + study.periods[k].hours * dispatch.hourly_cost() if study.is_priced else cost,
                 bounds | dispatch.bounds,

@@ -56,6 +56,10 @@ def dc_constraints(case: Case, lines: list[Circuits], state: State = ALONE) -> C
         if corridor.is_tie("dc"):
             flow, held = dc_tie(case, line, angle, state)
             constraints |= held
+        elif state.has_flows and corridor.existing:
+            own = state.symbol("f", line.label)
+            constraints[f"flow {line.label}"] = rlt.between(0, own - flow, 0)
+            flow, angle = own, own / b + corridor.shift
         outflow[corridor.i].append(line.total * flow)
         outflow[corridor.j].append(-line.total * flow)
 

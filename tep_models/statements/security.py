@@ -23,13 +23,18 @@ def network(dispatch: Dispatch, case: Case, lines: list[Circuits], limit: FlowLi
 
 
 def secure(
-    dispatch: Dispatch, case: Case, lines: list[Circuits], limit: FlowLimit, outages: Iterable[int]
+    dispatch: Dispatch,
+    case: Case,
+    lines: list[Circuits],
+    limit: FlowLimit,
+    outages: Iterable[int],
+    has_flows: bool = False,
 ) -> Constraints:
     """The intact network, and the one after each of these outages."""
-    constraints = network(dispatch, case, lines, limit, dispatch.intact())
+    constraints = network(dispatch, case, lines, limit, replace(dispatch.intact(), has_flows=has_flows))
     for position in outages:
-        after = without_circuit(dispatch, case, lines, position)
-        constraints |= network(dispatch, *after, limit, dispatch.after_outage(outage_tag(case, position)))
+        state = replace(dispatch.after_outage(outage_tag(case, position)), has_flows=has_flows)
+        constraints |= network(dispatch, *without_circuit(dispatch, case, lines, position), limit, state)
     return constraints
 
 

@@ -53,16 +53,23 @@ def big_m(case):
     return [min(paths[c.i, c.j], everything) / abs(c.x) for c in case.corridors]
 
 
-def dc_model(case, binary=False, continuous=False, as_printed=False):
-    """LDC, (12) to (17), or with `binary` DM, (18) to (23). DM takes (15) for its looser (21), unless `as_printed`."""
+def dc_model(case, binary=False, continuous=False, as_printed=False, flows=False):
+    """LDC, (12) to (17), or with `binary` DM, (18) to (23). DM takes (15) for its looser (21), unless `as_printed`.
+
+    With `flows`, an existing circuit's flow is a column of its own.
+    """
     highs = solver()
     theta = [highs.addVariable(**FREE) for _ in case.buses]
     outflow = [highs.expr() for _ in case.buses]
     for c, m in zip(case.corridors, big_m(case), strict=True):
         angle_flow = (theta[c.i] - theta[c.j]) * (1 / c.x)
-        flow = c.existing * angle_flow if c.existing else highs.expr()
-        if c.existing:
+        if c.existing and flows:
+            own = highs.addVariable(-c.capacity, c.capacity)
+            highs.addConstr(own == angle_flow)
+            angle_flow = 1.0 * own
+        elif c.existing:
             within(highs, angle_flow, c.capacity)  # (14)
+        flow = c.existing * angle_flow if c.existing else highs.expr()
         for eta, most in counts(highs, c, binary, continuous):
             zeta = highs.addVariable(**FREE)
             within(highs, zeta, (c.capacity if as_printed else min(m, c.capacity)) * eta)  # (15), (21)

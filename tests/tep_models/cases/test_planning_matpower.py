@@ -130,8 +130,10 @@ def test_one_sided_angle_limits_are_dc_only(tmp_path):
         plan(case, "lac")
 
 
-@pytest.mark.parametrize("model", ["dm", "nlac"])
-def test_the_plan_is_the_cheapest_that_works_with_all_the_equipment(case, model):
+@pytest.mark.parametrize(("model", "as_large"), [("dm", False), ("dm", True), ("nlac", False)])
+def test_the_plan_is_the_cheapest_that_works_with_all_the_equipment(case, model, as_large, monkeypatch):
+    if as_large:
+        monkeypatch.setattr("tep_models.planning.tuning.MANY_BUSES", 0)
     result = plan(case, model)
     confirm(case, result.build, result.check)
     candidates = case.labels[:4]

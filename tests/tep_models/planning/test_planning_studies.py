@@ -42,8 +42,10 @@ def options_of(seed):
     }
 
 
-@pytest.mark.parametrize("seed", range(18))
-def test_random_grids_agree_with_a_typed_milp(seed):
+@pytest.mark.parametrize(("seed", "as_large"), [*product(range(18), [False]), *product(range(18, 30), [True])])
+def test_random_grids_agree_with_a_typed_milp(seed, as_large, monkeypatch):
+    if as_large:
+        monkeypatch.setattr("tep_models.planning.tuning.MANY_BUSES", 0)
     case, options = priced(seed, buses=4, corridors=5), options_of(seed)
     result, expected = plan(case, physics="dc", **options), cheapest_total(case, **options)
     assert result.status == ("optimal" if expected < inf else "infeasible")
