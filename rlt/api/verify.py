@@ -14,7 +14,7 @@ from rlt.io.display import Printable, labelled
 from rlt.io.files import path_of
 from rlt.model.statement import Sense
 
-MOST_EXPANSION = 50  # of a compressed file: ours unpack to under 10 times their size
+MOST_EXPANSION, ALWAYS_UNPACKED_BYTES = 50, 4_000_000  # of a compressed file: ours unpack to under 10 times their size
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,8 @@ class Verification(Printable):
 def verify(program: Program, path: str | os.PathLike[str]) -> Verification:
     """Check in exact arithmetic that the certificate proves its bound. A file that cannot be read is an RLTError."""
     stated = stated_of(program)
-    source, given = load(path_of(path), MOST_EXPANSION), model.model_of(stated.expanded.statement.tied())
+    source = load(path_of(path), MOST_EXPANSION, ALWAYS_UNPACKED_BYTES)
+    given = model.model_of(stated.expanded.statement.tied())
     packed = len(zlib.compress(source.text.encode(errors="replace"), 1))
     try:
         certificate = reading.parse(source.text)

@@ -78,19 +78,19 @@ class Source:
         return RLTError(f"{self.path}, {self.unit} {line}: {str(message).rstrip('.')}.")
 
 
-def load(path: Path, expansion: float = MOST_EXPANSION) -> Source:
-    """A file is gunzipped if its content, whatever its name, says so: to `expansion` times its size at most."""
+def load(path: Path, expansion: float = MOST_EXPANSION, always: int = ALWAYS_UNPACKED_BYTES) -> Source:
+    """A file is gunzipped if its content, whatever its name, says so: to `expansion` times its size, or `always`."""
     with opened(path) as file:
         if not file.peek(2).startswith(_GZIP_MARK):
             return Source(path, file.read())
         packed = file if file.seekable() else io.BytesIO(file.read())
-        limit = int(min(max(expansion * packed.seek(0, io.SEEK_END), ALWAYS_UNPACKED_BYTES), MAX_UNPACKED_BYTES))
+        limit = int(min(max(expansion * packed.seek(0, io.SEEK_END), always), MAX_UNPACKED_BYTES))
         try:
             data = _unpacked(packed, limit)
         except (gzip.BadGzipFile, EOFError, zlib.error):
             raise RLTError(f"{path}: the gzip data is damaged or cut short. Copy or compress the file again.") from None
     if data is None:
-        reason = f" ({expansion} times its size)" if ALWAYS_UNPACKED_BYTES < limit < MAX_UNPACKED_BYTES else ""
+        reason = f" ({expansion} times its size)" if always < limit < MAX_UNPACKED_BYTES else ""
         raise RLTError(f"{path}: it unpacks to more than the limit of {limit:,} bytes{reason}. Gunzip it first.")
     return Source(path, data)
 
