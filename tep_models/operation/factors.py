@@ -72,6 +72,10 @@ class Factors:
         excess[self.parts, self.parts] = np.where(abs(flows) > POWER_TOLERANCE / 10, abs(flows), -np.inf)[self.parts]
         return excess
 
+    def suspects(self, flows: NDArray) -> NDArray:
+        """(corridors,) whether these flows may not survive the loss of a circuit there."""
+        return self.excess(flows).max(axis=0, initial=0) > POWER_TOLERANCE / 10
+
     def values(self, pairs: Iterable[Pair]) -> dict[str, float]:
         """Of the symbols of `security.distributed`."""
         values: dict[str, float] = {}

@@ -44,7 +44,8 @@ class Period:
         """`case` has the scenario's loads."""
         self.case, self.study, self.physics, self.balance = case, study, physics, balance
         # Under one dispatch, DC flows after an outage follow from those before it, and need no state of their own.
-        self.by_factors = study.security == "preventive" and physics == "dc" and all(c.x for c in case.corridors)
+        self._has_factors = physics == "dc" and all(c.x for c in case.corridors)
+        self.by_factors = study.security == "preventive" and self._has_factors
         self.dispatch = Dispatch.of(case, study, physics, is_shared=not self.by_factors)
         self.pairs: dict[Pair, None] = {}
         self.outages: list[int] = []  # that have a state in the program
@@ -84,7 +85,7 @@ class Period:
     def operate(self, built: Built, start: Values | None, clock: Clock, thorough: bool = True) -> Operation:
         """Unless `thorough`, a point that is near the nearest will do."""
         counts = self.counts(built)
-        factors = Factors(self.grid, counts) if self.study.security else None
+        factors = Factors(self.grid, counts) if self.by_factors else None
 
         def solve(first: Values | None) -> Operation:
             fixed = in_service(self.case, counts, self.outages) | (factors.values(self.pairs) if factors else {})
@@ -94,17 +95,17 @@ class Period:
             found = Operation(nearest.feasible, nearest.violation, nearest.point.by_name(), prices)
             gains = (
                 sum(map(self.grid.gains, prices, repeat(found.point), tags))
-                if factors and self.physics == "dc"
+                if self.study.security and self.physics == "dc"
                 else 0.0
             )
             found = replace(found, gains=gains, is_balanced=not any(name.startswith("(7)") for name in nearest.missed))
-            return self._by_pairs(found, nearest, factors) if factors and self.by_factors else found
+            return self._by_pairs(found, nearest, factors) if factors else found
 
         return self._secured(solve, built, factors, start, clock, thorough)
 
     def cheapest(self, built: Built, found: Operation, clock: Clock) -> Operation:
         """From an operating point to the one that costs least. Under AC physics that is a local search's best."""
-        factors = Factors(self.grid, self.counts(built)) if self.study.security else None
+        factors = Factors(self.grid, self.counts(built)) if self.by_factors else None
         least = -inf
 
         def solve(first: Values | None) -> Operation:
@@ -136,13 +137,12 @@ class Period:
         """Each outage that is not seen to be survived from this point, with its nearest point."""
         counts, held = self.counts(built), {symbol.name: point[symbol.name] for symbol in self.dispatch.bounds_after}
         suspects, factors = np.array(counts) > 0, None
-        if self.physics == "dc" and all(c.x for c in self.case.corridors):
+        if self._has_factors:
             factors = Factors(self.grid, counts)
-            suspects &= factors.excess(self.grid.flows(point)).max(axis=0, initial=0) > POWER_TOLERANCE / 10
+            suspects &= factors.suspects(self.grid.flows(point))
             if not held and suspects.sum() > MANY_SUSPECTS:
                 steady = self.preventive.operate(built, None, clock, thorough=False)
-                excess = factors.excess(self.grid.flows(steady.point)).max(axis=0, initial=0)
-                suspects &= (excess > POWER_TOLERANCE / 10) | (not steady.is_balanced)
+                suspects &= factors.suspects(self.grid.flows(steady.point)) | (not steady.is_balanced)
         for lost in np.flatnonzero(suspects).tolist():
             if suspects[lost]:
                 left = self.counts(built, lost)
@@ -151,7 +151,7 @@ class Period:
                     yield lost, nearest
                 elif factors is not None and not factors.parts[lost]:  # its dispatch may serve other outages too
                     flows = factors.flows_of(self.grid.flows(nearest.point.by_name()), np.array(left))
-                    suspects &= factors.excess(flows).max(axis=0, initial=0) > POWER_TOLERANCE / 10
+                    suspects &= factors.suspects(flows)
             if clock.expired:
                 return
 
@@ -166,12 +166,10 @@ class Period:
     ) -> Operation:
         while True:
             found = solve(start)
-            if factors is None:
+            if not self.study.security:
                 return found
             found, has_joined = (
-                self._screened(found, factors, thorough)
-                if self.by_factors
-                else self._tried(found, built, clock, thorough)
+                self._screened(found, factors, thorough) if factors else self._tried(found, built, clock, thorough)
             )
             if not has_joined:
                 return found

@@ -18,6 +18,10 @@ from tep_models.statements.flow_limit import FlowLimit
 from tep_models.statements.security import secure
 
 
+def is_large(case: Case) -> bool:
+    return len(case.buses) > tuning.MANY_BUSES
+
+
 @dataclass(frozen=True)
 class Outcome:
     status: str
@@ -101,7 +105,7 @@ class Formulation:
         """A scenario is stated if it has a cost, the most load, or has failed."""
         study, cost, bounds, constraints = self.study, investment(lines), count_bounds(lines), Constraints()
         periods = range(len(study.periods)) if study.is_priced else sorted({study.peak, *learnt.outages})
-        dispatches, has_flows = {}, self.model.binary and len(case.buses) > tuning.MANY_BUSES
+        dispatches, has_flows = {}, self.model.binary and is_large(case)
         for k in periods:
             tag, outages = f" in {study.periods[k].scenario}" * (len(study.periods) > 1), learnt.outages.get(k, [])
             dispatches[k] = dispatch = Dispatch.of(study.during(case, k), study, self.model.physics, tag, bool(outages))

@@ -11,7 +11,7 @@ from tep_models.operation.proof import refutation
 from tep_models.planning import tuning
 from tep_models.planning.coarse import coarse_bound
 from tep_models.planning.exclusions import Exclusions
-from tep_models.planning.formulation import Formulation, Outcome
+from tep_models.planning.formulation import Formulation, Outcome, is_large
 from tep_models.planning.reinforce import Reinforcer
 from tep_models.planning.tuning import GAP, LAST_CHECK_SECONDS
 
@@ -20,7 +20,7 @@ class Search:
     def __init__(self, case: Case, formulation: Formulation) -> None:
         self.case, self.formulation, self.study = case, formulation, formulation.study
         self._bound = self.shown = formulation.floor  # the second counts a MILP that is still running
-        self.is_large = len(case.buses) > tuning.MANY_BUSES
+        self.is_large = is_large(case)
         self.stalled = ""  # why the last MILP could not be solved
         self.timed_out = False  # whether the last MILP ran out of its share of the time
         self.relaxed: Built | None = None  # the plan of the last relaxed model
@@ -180,7 +180,7 @@ def _first_plan(periods: Periods, clock: Clock) -> Built:
     """A preventive plan comes before a corrective one, and on a grid of many buses a DC plan before an AC one."""
     case, study = periods.case, replace(periods.study, operating_cost=False)
     nothing = (0,) * len(case.corridors)
-    is_balanced = case.dispatch == "free" and len(case.buses) > tuning.MANY_BUSES
+    is_balanced = case.dispatch == "free" and is_large(case)
     if periods.physics == "dc" and study.security == "corrective":
         study = replace(study, security="preventive")
     elif periods.physics == "dc" or not is_balanced:
