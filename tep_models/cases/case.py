@@ -91,13 +91,17 @@ class Corridor:
         return self.x == 0 and (physics == "dc" or not self.r)
 
     @property
+    def impedance(self) -> complex:
+        return complex(self.r or 0, self.x)
+
+    @property
     def susceptance(self) -> float:
         """The b of DC power flow, negative under series compensation."""
         return 1 / (self.x * self.tap) if self.x else inf
 
     @property
     def ends(self) -> tuple[End, End]:
-        series = 0j if self.is_tie("ac") else 1 / complex(self.r or 0, self.x)
+        series = 0j if self.is_tie("ac") else 1 / self.impedance
         own = series + complex(self.conductance, self.charging) / 2
         ratio = cmath.rect(self.tap, self.shift)
         forward, backward, tapped = series / ratio.conjugate(), series / ratio, own / self.tap**2

@@ -11,11 +11,12 @@ import rlt
 from tep_models.cases.case import Built, Case
 from tep_models.operation.proof import Proof
 from tep_models.planning.tuning import NEGLIGIBLE
+from tep_models.statements.branch_flows import Branch, squared_voltages
 from tep_models.statements.circuits import Circuits, Constraints, as_written, investment
 from tep_models.statements.dispatch import Dispatch
-from tep_models.statements.nlacs import voltages
 from tep_models.statements.security import outage_tag, without_circuit
 from tep_models.statements.state import State
+from tep_models.statements.tangents import Tangents
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Exclusions:
     proofs: list[Proof] = field(default_factory=list)  # with positive semidefinite matrices, each from a refuted plan
     outages: dict[int, list[int]] = field(default_factory=dict)  # for each scenario that is stated, those that are
     outputs: dict[int, dict[int, set[float]]] = field(default_factory=dict)  # that were seen, by scenario and unit
+    tangents: Tangents = field(default_factory=Tangents)
 
     def add_state(self, period: int, outage: int | None) -> bool:
         """Whether it is new."""
@@ -78,24 +80,22 @@ def _differences(lines: list[Circuits], built: Built) -> sp.Expr:
 
 
 def _sum_of_squares(case: Case, lines: list[Circuits], matrix: NDArray, state: State) -> sp.Expr:
-    """At least Σ H_ij·v_i·v_j*, which no voltages make negative. It uses only products that NLACS has already.
+    """At least Σ H_ij·v_i·v_j*, which no voltages make negative.
 
-    So where no circuit is in service between two buses, their term gives way to its upper bound.
+    A circuit's flows give v_i·v_j* only while it is in service. Elsewhere the mean of the two squares bounds its size.
     """
-    w, x = voltages(case, state)
-    in_service: dict[frozenset[int], sp.Expr] = {}
+    square, joining = squared_voltages(case, state), {}
     for line in sorted(lines, key=lambda line: line.corridor.existing):
         if line.corridor.existing or max(line.new.values()) == 1:
-            in_service[frozenset((line.corridor.i, line.corridor.j))] = next(line.in_service)[1]
-    terms = []
-    for i, j in np.argwhere(np.triu(matrix)).tolist():
-        entry = complex(matrix[i, j]) * (1 if i == j else 2)
-        most = abs(entry) * case.buses[i].v_max * case.buses[j].v_max
-        if abs(entry) < NEGLIGIBLE or (i != j and frozenset((i, j)) not in in_service):
-            terms.append(sp.Float(most))
-        elif i == j:
-            terms.append(entry.real * (w[i] ** 2 + x[i] ** 2))
+            joining[frozenset((line.corridor.i, line.corridor.j))] = line
+    terms = [float(matrix[i, i].real) * u for i, u in enumerate(square)]
+    for i, j in np.argwhere(np.triu(matrix, 1)).tolist():
+        most, found = float(abs(matrix[i, j])) * (square[i] + square[j]), joining.get(frozenset((i, j)))
+        if found is None or abs(matrix[i, j]) < NEGLIGIBLE:
+            terms.append(most)
         else:
-            term = entry.real * (w[i] * w[j] + x[i] * x[j]) + entry.imag * (w[i] * x[j] - w[j] * x[i])
-            terms.append(most + in_service[frozenset((i, j))] * (term - most))
+            entry = 2 * complex(matrix[found.corridor.i, found.corridor.j])
+            real, imaginary = Branch.of(case, found, state).product
+            term, on = entry.real * real - entry.imag * imaginary, next(found.in_service)[1]
+            terms.append(term if found.corridor.existing else most + on * (term - most))
     return sp.Add(*terms)

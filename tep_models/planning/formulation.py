@@ -36,6 +36,7 @@ class Formulation:
     group: int | None
     limit: FlowLimit
     study: Study = PLAIN
+    by_tangents: bool = False  # an AC model in flows, with tangents in place of the limit
 
     @classmethod
     def named(cls, name: str, group: int | None, limit: FlowLimit, study: Study = PLAIN) -> "Formulation":
@@ -66,10 +67,10 @@ class Formulation:
         return -inf if self.study.operating_cost else 0.0
 
     def closing(self) -> "Formulation":
-        """The MILP that closes a gap: DM, or LAC with cones, whose corridors are split into binaries only at need."""
+        """The MILP that closes a gap: DM, or LAC in flows, whose corridors are split into binaries only at need."""
         if self.model.physics == "dc":
             return Formulation(MODELS["nldc"], 1, self.limit, self.study)
-        return Formulation(MODELS["nlac"], None, replace(self.limit, circle=True), self.study)
+        return Formulation(MODELS["nlac"], None, FlowLimit(), self.study, by_tangents=True)
 
     def derive(self, case: Case, clock: Clock, exclusions: Exclusions | None = None) -> rlt.Relaxation:
         relaxation = self._relaxed(case, self._lines(case, exclusions), exclusions or Exclusions(), {})
@@ -106,10 +107,11 @@ class Formulation:
         study, cost, bounds, constraints = self.study, investment(lines), count_bounds(lines), Constraints()
         periods = range(len(study.periods)) if study.is_priced else sorted({study.peak, *learnt.outages})
         dispatches, has_flows = {}, self.model.binary and is_large(case)
+        limit = learnt.tangents if self.by_tangents else self.limit
         for k in periods:
             tag, outages = f" in {study.periods[k].scenario}" * (len(study.periods) > 1), learnt.outages.get(k, [])
             dispatches[k] = dispatch = Dispatch.of(study.during(case, k), study, self.model.physics, tag, bool(outages))
-            constraints |= secure(dispatch, dispatch.case, lines, self.limit, outages, has_flows)
+            constraints |= secure(dispatch, dispatch.case, lines, limit, outages, has_flows)
             cost, bounds = (
                 cost + study.periods[k].hours * dispatch.hourly_cost() if study.is_priced else cost,
                 bounds | dispatch.bounds,

@@ -96,10 +96,11 @@ class Search:
         doubts, others, unproved = self._doubts, self.bound, 0  # the bound on the plans that are not excluded
         while not _meets(others, self.plans.cost) and not clock.expired and unproved < tuning.UNPROVED_ROUNDS:
             best, ceiling = self.plans.cost, min([self.plans.cost, *(least for least, _ in doubts.values())])
-            learnt.kept = self.plans.best if formulation.model.physics == "dc" and not self.study.is_priced else None
+            learnt.kept = None if self.study.is_priced else self.plans.best
             learnt.most = inf if self.study.is_priced else best + self._cost_step / (2 if learnt.kept else -2)
             share = self.showing(clock.share(tuning.BOUND_SHARE), ceiling)
-            outcome = formulation.solve(learnt.affordable(self.case), share, learnt, learnt.kept and self._start)
+            start = learnt.kept if self.is_large or formulation.by_tangents else None
+            outcome = formulation.solve(learnt.affordable(self.case), share, learnt, start)
             others = max(others, self._rounded_up(outcome.bound))
             self._take(outcome, ceiling)
             if (built := outcome.built) is not None and not _meets(others, best):
@@ -141,6 +142,8 @@ class Search:
         if (proof := refutation(self.periods, built, operated, clock)) is not None and proof.squares is not None:
             self.learnt.add_state(proof.period, proof.outage)
             self.learnt.proofs.append(proof)
+            period = self.periods.each[proof.period]
+            self.learnt.tangents.learn(period.case, period.counts(built), operated.operations[proof.period].point)
         return proof is not None
 
     def _settle_doubts(self, others: float, clock: Clock) -> None:

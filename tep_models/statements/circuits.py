@@ -36,6 +36,14 @@ class Circuits:
         for eta in self.new:
             yield eta.name, eta
 
+    @property
+    def alternatives(self) -> Iterator[tuple[str, sp.Expr]]:
+        """The fewest such factors from which the engine's products give them all: 1, or each η less the next."""
+        if self.corridor.existing:
+            yield self.label, sp.S.One
+        else:
+            yield from ((eta.name, eta - after) for eta, after in pairwise([*self.new, sp.S.Zero]))
+
     def without_one(self) -> "Circuits":
         if self.corridor.existing:
             return replace(self, corridor=replace(self.corridor, existing=self.corridor.existing - 1))

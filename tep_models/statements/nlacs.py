@@ -15,7 +15,7 @@ from tep_models.statements.circuits import (
     investment,
     ordering,
 )
-from tep_models.statements.equipment import ac_angle_limits, ac_tie, equipment_draw, rating
+from tep_models.statements.equipment import Outflows, ac_angle_limits, ac_tie, equipment_draw, rating
 from tep_models.statements.flow_limit import FlowLimit
 from tep_models.statements.state import ALONE, State
 
@@ -76,9 +76,13 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit, state: S
 
         constraints |= ac_angle_limits(line, dot, cross)
 
+    return state.named(constraints | bus_limits(case, state, active, reactive, square)) | ordering(lines)
+
+
+def bus_limits(case: Case, state: State, active: Outflows, reactive: Outflows, square: list[sp.Expr]) -> Constraints:
+    constraints = {}
     for i, (bus, (least, most)) in enumerate(zip(case.buses, state.injection_limits(case), strict=True)):
         constraints[f"(34) bus {bus.name}"] = rlt.between(least.real, sp.Add(*active[i]), most.real)
         constraints[f"(35) bus {bus.name}"] = rlt.between(least.imag, sp.Add(*reactive[i]), most.imag)
         constraints[f"(36) bus {bus.name}"] = rlt.between(bus.v_min**2, square[i], bus.v_max**2)
-
-    return state.named(constraints) | ordering(lines)
+    return constraints

@@ -8,25 +8,34 @@ import sympy as sp
 
 import rlt
 from tep_models.cases.case import Case, Corridor
+from tep_models.statements.branch_flows import branch_constraints
 from tep_models.statements.circuits import Circuits, Constraints, as_written
 from tep_models.statements.dispatch import Dispatch
 from tep_models.statements.flow_limit import FlowLimit
 from tep_models.statements.nlacs import ac_constraints
 from tep_models.statements.nldcs import angles, dc_constraints
 from tep_models.statements.state import State
+from tep_models.statements.tangents import Tangents
 
 Pair = tuple[int, int]  # the corridor that loses a circuit, and one that is watched
 
 
-def network(dispatch: Dispatch, case: Case, lines: list[Circuits], limit: FlowLimit, state: State) -> Constraints:
-    return ac_constraints(case, lines, limit, state) if dispatch.physics == "ac" else dc_constraints(case, lines, state)
+def network(
+    dispatch: Dispatch, case: Case, lines: list[Circuits], limit: FlowLimit | Tangents, state: State
+) -> Constraints:
+    """Under AC physics, in voltages with the shape of a limit, or in flows with tangents."""
+    if dispatch.physics == "dc":
+        return dc_constraints(case, lines, state)
+    if isinstance(limit, Tangents):
+        return branch_constraints(case, lines, state, limit)
+    return ac_constraints(case, lines, limit, state)
 
 
 def secure(
     dispatch: Dispatch,
     case: Case,
     lines: list[Circuits],
-    limit: FlowLimit,
+    limit: FlowLimit | Tangents,
     outages: Iterable[int],
     has_flows: bool = False,
 ) -> Constraints:

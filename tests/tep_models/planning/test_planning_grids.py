@@ -13,9 +13,9 @@ from tep_models import check, load_case, plan
 from tep_models.cases.study import PLAIN
 from tep_models.operation.proof import Proof
 from tep_models.planning.exclusions import Exclusions
-from tep_models.statements.circuits import circuits
+from tep_models.statements.branch_flows import branch_constraints
+from tep_models.statements.circuits import circuits, point_of
 from tep_models.statements.dispatch import Dispatch
-from tep_models.statements.nlacs import voltages
 
 
 def grid(tmp_path, buses, corridors):
@@ -127,8 +127,29 @@ def test_nlac_proves_that_losses_leave_no_plan(tmp_path, max_new):
     assert (exact.status, exact.feasible, exact.cost) == ("infeasible", False, None)
 
 
+def in_flows(case, built, point):
+    """The variables of the statement in flows, from the voltages by Ohm's law."""
+    v = [complex(point[f"w[{bus.name}]"], point[f"x[{bus.name}]"]) for bus in case.buses]
+    values = {f"u[{bus.name}]": abs(voltage) ** 2 for bus, voltage in zip(case.buses, v, strict=True)}
+    for c, label, new in zip(case.corridors, case.labels, built, strict=True):
+        near, z = v[c.i] / (c.tap * np.exp(1j * c.shift)), complex(c.r, c.x)
+        current = (near - v[c.j]) / z if c.existing + new else 0j
+        sent = near * current.conjugate()
+        values |= {f"p[{label}]": sent.real, f"q[{label}]": sent.imag, f"loss[{label}]": abs(z * current**2)}
+    return values
+
+
+def worst_violation(constraints, values):
+    worst = 0
+    for row in constraints.values():
+        lower, side, upper = (row.rhs, row.lhs, None) if hasattr(row, "lhs") else (row.lower, row.expression, row.upper)
+        value = float(side.xreplace({symbol: values[symbol.name] for symbol in side.free_symbols}))
+        worst = max(worst, 0 if lower is None else lower - value, 0 if upper is None else value - upper)
+    return worst
+
+
 @pytest.mark.parametrize("seed", range(4))
-def test_no_sum_of_squares_cuts_off_a_plan_that_works(seed):
+def test_no_tangent_or_sum_of_squares_cuts_off_a_plan_that_works(seed):
     case, rng = awkward(seed), np.random.default_rng(seed)
     plans = [tuple(int(rng.integers(c.max_new + 1)) for c in case.corridors) for _ in range(25)]
     operate, squares_of = operator_of(case, "ac")
@@ -141,11 +162,14 @@ def test_no_sum_of_squares_cuts_off_a_plan_that_works(seed):
 
     exclusions = Exclusions(plans=[built for built in squares if squares[built] is not None])
     exclusions.proofs = [Proof(0, None, squares[built]) for built in exclusions.plans]
-    lines = circuits(case, None, exclusions.binary)
-    cuts = exclusions.constraints(lines, {0: Dispatch.of(case, PLAIN, "ac")}).values()
-    w, x = voltages(case)
-    for built in [built for built in readings if readings[built].feasible][:3]:
-        point = {symbol: readings[built].point[symbol.name] for symbol in w + x}
-        for line in lines:
-            point |= {eta: np.clip(built[line.position] - k, 0, most) for k, (eta, most) in enumerate(line.new.items())}
-        assert all(float((cut.lhs - cut.rhs).xreplace(point)) >= -1e-9 for cut in cuts)
+    for built in plans:
+        counts = [c.existing + new for c, new in zip(case.corridors, built, strict=True)]
+        exclusions.tangents.learn(case, counts, readings[built].point)
+    assert exclusions.tangents.currents
+    lines, dispatch = circuits(case, None, exclusions.binary), Dispatch.of(case, PLAIN, "ac")
+    rows = exclusions.constraints(lines, {0: dispatch})
+    rows |= branch_constraints(case, lines, dispatch.intact(), exclusions.tangents)
+    for built in [*[built for built in readings if readings[built].feasible][:3], *exclusions.plans[:1]]:
+        values = in_flows(case, built, readings[built].point)
+        values |= {eta.name: count for eta, count in point_of(lines, built).items()}
+        assert (worst_violation(rows, values) < 1e-5) == readings[built].feasible
