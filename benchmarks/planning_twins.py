@@ -34,7 +34,7 @@ SCENARIOS = [
 
 def derive(case, tau2, binary):
     group = 1 if binary else None
-    program = nldcs(case, group) if tau2 is None else nlacs(case, group, tau2=tau2)
+    program = nldcs(case, group) if tau2 is None else nlacs(case, group, tau2=tau2, flows=True)
     return rlt.relax(program, order=2, products="support")
 
 

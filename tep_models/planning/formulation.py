@@ -106,8 +106,8 @@ class Formulation:
         """A scenario is stated if it has a cost, the most load, or has failed."""
         study, cost, bounds, constraints = self.study, investment(lines), count_bounds(lines), Constraints()
         periods = range(len(study.periods)) if study.is_priced else sorted({study.peak, *learnt.outages})
-        dispatches, has_flows = {}, self.model.binary and is_large(case)
-        limit = learnt.tangents if self.by_tangents else self.limit
+        has_flows = not self.limit.circle if self.model.physics == "ac" else self.model.binary and is_large(case)
+        dispatches, limit = {}, learnt.tangents if self.by_tangents else self.limit
         for k in periods:
             tag, outages = f" in {study.periods[k].scenario}" * (len(study.periods) > 1), learnt.outages.get(k, [])
             dispatches[k] = dispatch = Dispatch.of(study.during(case, k), study, self.model.physics, tag, bool(outages))

@@ -28,18 +28,20 @@ def nlacs(
     tau2: float | None = None,
     limit_sides: int | None = None,
     cone: bool = False,
+    flows: bool = False,
 ) -> rlt.Program:
     """State NLACS, with at most `group` circuits to a variable.
 
     A circuit's flow is limited by (39) with `tau1` and `tau2` (by default 1 and 0), or by a polygon of `limit_sides`
-    around the circle (37). `cone` adds the circle itself.
+    around the circle (37). `cone` adds the circle itself. `flows` adds variables for each circuit's p and q: the linear
+    models keep their optima, and solve faster.
     With products="support", order 2 gives LAC, or LACB when `group` is 1.
     """
     case = prepared(case, "ac", PLAIN)
     lines = circuits(case, group)
     return rlt.Program(
         minimize=investment(lines),  # (31)
-        subject_to=ac_constraints(case, lines, FlowLimit(tau1, tau2, limit_sides, cone)),
+        subject_to=ac_constraints(case, lines, FlowLimit(tau1, tau2, limit_sides, cone), State(has_flows=flows)),
         bounds=count_bounds(lines),  # (38)
         name=f"NLACS of {case.name}",
     )
@@ -66,6 +68,9 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit, state: S
             if line.corridor.is_tie("ac"):
                 passed_p, passed_q, held = ac_tie(line, w, x, state)
                 p, q, constraints = p + sign * passed_p, q + sign * passed_q, constraints | held
+            elif state.has_flows:
+                p, q, defined = _own_flows(line, f"{line.label} at bus {case.buses[i].name}", p, q, state)
+                constraints |= defined
             active[i].append(line.total * p)  # (32)
             reactive[i].append(line.total * q)  # (33)
 
@@ -77,6 +82,17 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit, state: S
         constraints |= ac_angle_limits(line, dot, cross)
 
     return state.named(constraints | bus_limits(case, state, active, reactive, square)) | ordering(lines)
+
+
+def _own_flows(line: Circuits, end: str, p: sp.Expr, q: sp.Expr, state: State) -> tuple[sp.Expr, sp.Expr, Constraints]:
+    """Variables that equal p and q while the circuit is in service. Times η, they are the paper's φ and ψ."""
+    own = {"p": state.symbol("p", end), "q": state.symbol("q", end)}
+    defined = {
+        f"flow {part} {end}, {name}": rlt.between(0, count * (own[part] - flow), 0)
+        for part, flow in (("p", p), ("q", q))
+        for name, count in line.in_service
+    }
+    return own["p"], own["q"], defined
 
 
 def bus_limits(case: Case, state: State, active: Outflows, reactive: Outflows, square: list[sp.Expr]) -> Constraints:

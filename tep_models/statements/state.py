@@ -13,7 +13,7 @@ class State:
     tag: str = ""  # ends the name of each of its variables and constraints
     draws: Sequence[tuple[int, sp.Expr, sp.Expr]] = ()  # a bus, and the active and reactive power that leave it
     limits: Sequence[tuple[complex, complex]] = ()  # on each bus's other injections, if they are not the case's own
-    has_flows: bool = False  # a variable for each existing circuit's flow, from whose bounds a MILP solver makes cuts
+    has_flows: bool = False  # variables for the circuits' flows, from whose bounds a MILP solver makes cuts
 
     def symbol(self, name: str, of: object) -> sp.Symbol:
         return sp.Symbol(f"{name}[{of}{self.tag}]")

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from sample_grids import operator_of, random_grid, with_corridors, write_folder
 
-from rlt import RLTError
-from tep_models import check, load_case, plan
+from rlt import RLTError, relax
+from tep_models import check, load_case, nlacs, plan
 from tep_models.cases.study import PLAIN
 from tep_models.operation.proof import Proof
 from tep_models.planning.exclusions import Exclusions
@@ -125,6 +125,16 @@ def test_nlac_proves_that_losses_leave_no_plan(tmp_path, max_new):
     relaxed, exact = plan(case, "lac"), plan(case, "nlac")
     assert (relaxed.cost, relaxed.feasible) == (0, False)
     assert (exact.status, exact.feasible, exact.cost) == ("infeasible", False, None)
+
+
+@pytest.mark.parametrize("options", [{}, {"tau2": 1}, {"limit_sides": 6}])
+@pytest.mark.parametrize("seed", range(3))
+def test_variables_for_flows_leave_the_bound_as_it_is(seed, options):
+    plain, with_flows = (
+        relax(nlacs(awkward(seed), flows=flows, **options), 2, "support", continuous=True).solve().bound
+        for flows in (False, True)
+    )
+    assert with_flows == pytest.approx(plain, abs=1e-5)
 
 
 def in_flows(case, built, point):

@@ -43,8 +43,9 @@ def test_dm_with_its_looser_printed_limit_has_the_same_plans(case):
 @pytest.mark.parametrize("case", AC_CASES + RANDOM[:3], ids=name)
 def test_ac_models_are_the_papers(case, tau2, binary, continuous):
     expected = hand_typed.optimum(hand_typed.ac_model(case, tau2, binary, continuous))
-    program = nlacs(case, 1 if binary else None, tau2=tau2)
-    assert derived(program, continuous=continuous) == pytest.approx(expected, rel=1e-5, abs=1e-6)
+    for flows in (False, True):
+        program = nlacs(case, 1 if binary else None, tau2=tau2, flows=flows)
+        assert derived(program, continuous=continuous) == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
 def test_finer_models_give_higher_bounds():
