@@ -91,6 +91,11 @@ class Corridor:
         return self.x == 0 and (physics == "dc" or not self.r)
 
     @property
+    def pair(self) -> frozenset[int]:
+        """The same for parallel corridors."""
+        return frozenset((self.i, self.j))
+
+    @property
     def impedance(self) -> complex:
         return complex(self.r or 0, self.x)
 
@@ -164,7 +169,7 @@ class Case:
     @cached_property
     def kinds(self) -> tuple[int | None, ...]:
         """Numbers the corridors that join the same two buses, from 1. None for a corridor that is alone."""
-        pairs = [frozenset((c.i, c.j)) for c in self.corridors]
+        pairs = [c.pair for c in self.corridors]
         total, seen = Counter(pairs), Counter[frozenset[int]]()
         kinds = []
         for pair in pairs:

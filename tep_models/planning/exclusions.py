@@ -87,7 +87,7 @@ def _sum_of_squares(case: Case, lines: list[Circuits], matrix: NDArray, state: S
     square, joining = squared_voltages(case, state), {}
     for line in sorted(lines, key=lambda line: line.corridor.existing):
         if line.corridor.existing or max(line.new.values()) == 1:
-            joining[frozenset((line.corridor.i, line.corridor.j))] = line
+            joining[line.corridor.pair] = line
     terms = [float(matrix[i, i].real) * u for i, u in enumerate(square)]
     for i, j in np.argwhere(np.triu(matrix, 1)).tolist():
         most, found = float(abs(matrix[i, j])) * (square[i] + square[j]), joining.get(frozenset((i, j)))

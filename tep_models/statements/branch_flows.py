@@ -101,7 +101,7 @@ class Branch:
 def branch_constraints(case: Case, lines: list[Circuits], state: State, tangents: Tangents) -> Constraints:
     square = squared_voltages(case, state)
     active, reactive, constraints = equipment_draw(case, square, state)
-    standing = {frozenset((line.corridor.i, line.corridor.j)): line for line in lines if line.corridor.existing}
+    standing = {line.corridor.pair: line for line in lines if line.corridor.existing}
     for line in lines:
         branch = Branch.of(case, line, state)
         for bus, (p, q) in zip((line.corridor.i, line.corridor.j), branch.ends, strict=True):
@@ -110,7 +110,7 @@ def branch_constraints(case: Case, lines: list[Circuits], state: State, tangents
         power, loss = branch.most
         ranges = {branch.p: (-power, power), branch.q: (-power, power)} | ({branch.loss: (0, loss)} if loss else {})
         constraints |= {f"range {v}": rlt.between(low, v, high) for v, (low, high) in ranges.items()}
-        zeros, beside = {"drop": branch.drop}, standing.get(frozenset((line.corridor.i, line.corridor.j)), line)
+        zeros, beside = {"drop": branch.drop}, standing.get(line.corridor.pair, line)
         if beside is not line:
             zeros |= branch.differences(Branch.of(case, beside, state))
         for name, count in line.alternatives:

@@ -57,6 +57,9 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit, state: S
     w, x = voltages(case, state)
     square = [w_i**2 + x_i**2 for w_i, x_i in zip(w, x, strict=True)]
     active, reactive, constraints = equipment_draw(case, square, state)
+    beside: dict[frozenset[int], dict[str, sp.Expr]] = {}  # the η that share a corridor's products of voltages
+    for line in lines:
+        beside.setdefault(line.corridor.pair, {}).update({eta.name: eta for eta in line.new})
 
     for line in lines:
         for end, sign in zip(line.corridor.ends, (1, -1), strict=True):
@@ -69,7 +72,8 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit, state: S
                 passed_p, passed_q, held = ac_tie(line, w, x, state)
                 p, q, constraints = p + sign * passed_p, q + sign * passed_q, constraints | held
             elif state.has_flows:
-                p, q, defined = _own_flows(line, f"{line.label} at bus {case.buses[i].name}", p, q, state)
+                counts = dict(line.in_service) | (beside[line.corridor.pair] if line.corridor.existing else {})
+                p, q, defined = _own_flows(counts, f"{line.label} at bus {case.buses[i].name}", p, q, state)
                 constraints |= defined
             active[i].append(line.total * p)  # (32)
             reactive[i].append(line.total * q)  # (33)
@@ -84,13 +88,15 @@ def ac_constraints(case: Case, lines: list[Circuits], limit: FlowLimit, state: S
     return state.named(constraints | bus_limits(case, state, active, reactive, square)) | ordering(lines)
 
 
-def _own_flows(line: Circuits, end: str, p: sp.Expr, q: sp.Expr, state: State) -> tuple[sp.Expr, sp.Expr, Constraints]:
-    """Variables that equal p and q while the circuit is in service. Times η, they are the paper's φ and ψ."""
+def _own_flows(
+    counts: dict[str, sp.Expr], end: str, p: sp.Expr, q: sp.Expr, state: State
+) -> tuple[sp.Expr, sp.Expr, Constraints]:
+    """Variables that equal p and q unless every count is 0. Times η, they are the paper's φ and ψ."""
     own = {"p": state.symbol("p", end), "q": state.symbol("q", end)}
     defined = {
         f"flow {part} {end}, {name}": rlt.between(0, count * (own[part] - flow), 0)
         for part, flow in (("p", p), ("q", q))
-        for name, count in line.in_service
+        for name, count in counts.items()
     }
     return own["p"], own["q"], defined
 
