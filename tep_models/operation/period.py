@@ -213,7 +213,8 @@ class Period:
         failed = {
             k: nearest for k, nearest in self.failures(built, found.point, clock, thorough) if k not in self.outages
         }
-        critical = dict.fromkeys(self.outages, TIGHT) | {k: nearest.violation for k, nearest in failed.items()}
+        counts = self.counts(built)  # an outage may have joined for another plan's circuit
+        critical = {k: TIGHT for k in self.outages if counts[k]} | {k: near.violation for k, near in failed.items()}
         joining = sorted(failed, key=lambda k: -critical[k])[
             : JOINING * (found.feasible and bool(self.dispatch.bounds_after))
         ]

@@ -113,6 +113,24 @@ def test_an_ac_plan_passes_an_ac_check_for_every_outage(security):
         assert check(with_corridors(grid, fewer), "", "ac").feasible
 
 
+@pytest.mark.parametrize("seed", [5, 6])
+def test_a_secure_ac_optimum_is_the_first_of_all_plans_that_passes(seed):
+    case, options = random_grid(seed, buses=4, corridors=5), {"physics": "ac", "security": "preventive"}
+    plans = sorted(product(range(3), repeat=5), key=case.cost_of)
+    checks = (check(case, dict(zip(case.labels, built, strict=True)), time_limit=1, **options) for built in plans)
+    result = plan(case, **options)
+    assert (result.status, result.cost) == ("optimal", next(found.cost for found in checks if found.feasible))
+
+
+def test_an_outage_that_joined_for_one_plan_is_not_asked_of_a_plan_without_that_circuit():
+    case = random_grid(1, max_new=3)
+    periods, nothing = Periods(case, Study("preventive"), "ac"), (0,) * len(case.corridors)
+    unbuilt = [k for k, corridor in enumerate(case.corridors) if not corridor.existing]
+    periods.each[0].outages += unbuilt
+    (operation,) = periods.operate(nothing, Clock()).operations
+    assert unbuilt and not operation.feasible and not operation.critical.keys() & set(unbuilt)
+
+
 @pytest.mark.parametrize("security", [None, "preventive", "corrective"])
 def test_quadratic_costs_and_all_the_equipment_against_every_plan(tmp_path, security):
     case = load_case(write_matpower(tmp_path))
