@@ -1,6 +1,6 @@
 """Operating a plan in one scenario. Outages join the program as they are violated."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import repeat
@@ -50,6 +50,7 @@ class Period:
         self.pairs: dict[Pair, None] = {}
         self.outages: list[int] = []  # that have a state in the program
         self._waiting: dict[Pair, None] = {}
+        self._telling: set[int] = set()  # outages that were the worst of some plan: a search tries them first
 
     @cached_property
     def operator(self) -> Operator:
@@ -133,10 +134,12 @@ class Period:
                 bounds |= {state.symbol(name, bus.name): (-size, size) for name, size in sizes.items()}
         return constraints, bounds
 
-    def failures(self, built: Built, point: Values, clock: Clock, thorough: bool = True) -> Iterator[tuple[int, Any]]:
+    def failures(
+        self, built: Built, point: Values, clock: Clock, thorough: bool = True, among: Container[int] | None = None
+    ) -> Iterator[tuple[int, Any]]:
         """Each outage that is not seen to be survived from this point, with its nearest point."""
         counts, held = self.counts(built), {symbol.name: point[symbol.name] for symbol in self.dispatch.bounds_after}
-        suspects, factors = np.array(counts) > 0, None
+        suspects, factors = np.array([n > 0 and (among is None or k in among) for k, n in enumerate(counts)]), None
         if self._has_factors:
             factors = Factors(self.grid, counts)
             suspects &= factors.suspects(self.grid.flows(point))
@@ -210,9 +213,11 @@ class Period:
         """An outage that fails joins, if the intact network could do otherwise to help it."""
         if self.physics == "ac" and not found.feasible and not self.outages:
             return found, False
-        failed = {
-            k: nearest for k, nearest in self.failures(built, found.point, clock, thorough) if k not in self.outages
-        }
+        others = set(range(len(built))) - set(self.outages)
+        first = others if thorough else others & self._telling
+        failed = dict(self.failures(built, found.point, clock, thorough, first))
+        if not failed and (failed := dict(self.failures(built, found.point, clock, thorough, others - first))):
+            self._telling.add(max(failed, key=lambda k: failed[k].violation))
         counts = self.counts(built)  # an outage may have joined for another plan's circuit
         critical = {k: TIGHT for k in self.outages if counts[k]} | {k: near.violation for k, near in failed.items()}
         joining = sorted(failed, key=lambda k: -critical[k])[
