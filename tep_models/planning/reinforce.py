@@ -46,6 +46,10 @@ class Reinforcer:
         self._remember(built, operated := self.periods.operate(built, clock))
         return operated
 
+    def offer(self, built: Built, clock: Clock) -> None:
+        """Keep a plan if it is seen to work, and is the best."""
+        self._try(built, clock)
+
     def reinforce(self, built: Built, clock: Clock) -> None:
         """Add to a plan until it works, and prune it. If adding leads nowhere, prune the plan that builds all."""
         repaired = self._repair(built, set(), inf, clock)

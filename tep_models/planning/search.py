@@ -9,7 +9,7 @@ from tep_models.operation.clock import Clock
 from tep_models.operation.periods import Operated, Periods
 from tep_models.operation.proof import refutation
 from tep_models.planning import tuning
-from tep_models.planning.coarse import coarse_bound
+from tep_models.planning.coarse import Coarse
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation, Outcome, is_large
 from tep_models.planning.reinforce import Reinforcer
@@ -69,8 +69,12 @@ class Search:
 
     def bound_coarsely(self, clock: Clock) -> None:
         if self.study.security and not self.study.is_priced and not self.closed:
-            period = self.periods.each[self.study.peak]
-            self._take(Outcome("", coarse_bound(period, self.showing(clock, inf)), None), inf)
+            for outcome in Coarse(self.periods.each[self.study.peak]).rounds(self._start, self.showing(clock, inf)):
+                self._take(outcome, inf)
+                if outcome.built is not None and not self.closed:
+                    self.plans.offer(outcome.built, clock)
+                if self.closed:
+                    return
 
     def improve(self, clock: Clock) -> None:
         if not self.study.is_priced:

@@ -20,7 +20,7 @@ from tep_models.cli.main import main
 from tep_models.operation.clock import Clock
 from tep_models.operation.factors import Factors, Grid
 from tep_models.operation.periods import Periods
-from tep_models.planning.coarse import coarse_bound
+from tep_models.planning.coarse import Coarse
 
 HEADER = "from,to,existing,max_new,x_pu,capacity_mw,cost\n"
 
@@ -79,13 +79,17 @@ def test_distribution_factors_give_the_flows_without_the_circuit(seed):
 
 
 @pytest.mark.parametrize("security", ["preventive", "corrective"])
+@pytest.mark.parametrize("standing", [4, 6], ids=["some new corridors", "none"])
 @pytest.mark.parametrize("seed", range(5))
-def test_the_bound_from_all_outages_is_valid(seed, security):
+def test_the_bound_from_all_outages_is_valid_and_exact_without_new_corridors(seed, standing, security, monkeypatch):
+    monkeypatch.setattr("tep_models.planning.tuning.COARSE_PATIENCE", 99)
+    monkeypatch.setattr("tep_models.planning.tuning.COARSE_GAP", 1e-6)
     case = priced(seed, buses=5, corridors=6, max_new=3)
-    case = with_corridors(case, [replace(c, existing=max(c.existing, k < 4)) for k, c in enumerate(case.corridors)])
+    corridors = [replace(c, existing=max(c.existing, k < standing)) for k, c in enumerate(case.corridors)]
+    case = with_corridors(case, corridors)
     (period,) = Periods(case, Study(security), "dc").each
-    period.pairs = dict.fromkeys(product(range(6), repeat=2))
-    assert 0 < coarse_bound(period, Clock()) <= cheapest_total(case, security) + 1e-6
+    bound, expected = max(o.bound for o in Coarse(period).rounds(None, Clock())), cheapest_total(case, security)
+    assert (expected - 1e-3 if standing == 6 else 0) < bound <= expected + 1e-6
 
 
 @pytest.mark.parametrize("security", ["preventive", "corrective"])
