@@ -9,7 +9,7 @@ from tep_models.operation.clock import Clock
 from tep_models.operation.periods import Operated, Periods
 from tep_models.operation.proof import refutation
 from tep_models.planning import tuning
-from tep_models.planning.coarse import Coarse
+from tep_models.planning.coarse.rounds import Coarse
 from tep_models.planning.exclusions import Exclusions
 from tep_models.planning.formulation import Formulation, Outcome, is_large
 from tep_models.planning.reinforce import Reinforcer

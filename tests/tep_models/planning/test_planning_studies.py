@@ -20,7 +20,7 @@ from tep_models.cli.main import main
 from tep_models.operation.clock import Clock
 from tep_models.operation.factors import Factors, Grid
 from tep_models.operation.periods import Periods
-from tep_models.planning.coarse import Coarse
+from tep_models.planning.coarse.rounds import Coarse
 
 HEADER = "from,to,existing,max_new,x_pu,capacity_mw,cost\n"
 

@@ -1,7 +1,4 @@
-"""A bound for a secure DC plan from all outages at once, where a state for each would be far too much.
-
-A small MILP proposes a plan, and the overloads of that plan join it as rows.
-"""
+"""A small MILP proposes a plan, and the overloads of that plan join it as rows."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -17,9 +14,9 @@ from tep_models.operation.clock import Clock
 from tep_models.operation.factors import Factors
 from tep_models.operation.period import Period
 from tep_models.planning import tuning
+from tep_models.planning.coarse.redispatch import Redispatch
+from tep_models.planning.coarse.relief import Overload, Relief, Row
 from tep_models.planning.formulation import Outcome
-from tep_models.planning.redispatch import Redispatch
-from tep_models.planning.relief import Overload, Relief, Row
 from tep_models.statements.circuits import built_at, circuits, count_bounds, investment, ordering, point_of
 
 

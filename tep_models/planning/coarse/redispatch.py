@@ -11,7 +11,7 @@ import rlt
 from tep_models.cases.case import Built
 from tep_models.operation.factors import Factors
 from tep_models.operation.nearest import STRICT_BALANCE
-from tep_models.planning.relief import Overload, Relief
+from tep_models.planning.coarse.relief import Overload, Relief
 from tep_models.statements.circuits import Constraints, as_written
 
 SIDES = {"over": 1, "under": -1}
