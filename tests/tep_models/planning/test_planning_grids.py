@@ -177,9 +177,10 @@ def test_no_tangent_or_sum_of_squares_cuts_off_a_plan_that_works(seed):
         exclusions.tangents.learn(case, counts, readings[built].point)
     assert exclusions.tangents.currents
     lines, dispatch = circuits(case, None, exclusions.binary), Dispatch.of(case, PLAIN, "ac")
-    rows = exclusions.constraints(lines, {0: dispatch})
-    rows |= branch_constraints(case, lines, dispatch.intact(), exclusions.tangents)
+    cuts = exclusions.constraints(lines, {0: dispatch})
+    rows = cuts | branch_constraints(case, lines, dispatch.intact(), exclusions.tangents)
     for built in [*[built for built in readings if readings[built].feasible][:3], *exclusions.plans[:1]]:
         values = in_flows(case, built, readings[built].point)
         values |= {eta.name: count for eta, count in point_of(lines, built).items()}
         assert (worst_violation(rows, values) < 1e-5) == readings[built].feasible
+        assert (worst_violation(cuts, values) <= 1e-9) == readings[built].feasible
