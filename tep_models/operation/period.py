@@ -73,11 +73,6 @@ class Period:
     def grid(self) -> Grid:
         return Grid(self.study.after_outage(self.case))
 
-    @property
-    def watched(self) -> list[Pair]:
-        """The pairs that any plan has been seen to violate."""
-        return list(self.pairs or self.preventive.pairs)
-
     def counts(self, built: Built, lost: int | None = None) -> list[int]:
         return [
             c.existing + new - (k == lost) for k, (c, new) in enumerate(zip(self.case.corridors, built, strict=True))
@@ -215,8 +210,8 @@ class Period:
             return found, False
         others = set(range(len(built))) - set(self.outages)
         first = others if thorough else others & self._telling
-        failed = dict(self.failures(built, found.point, clock, thorough, first))
-        if not failed and (failed := dict(self.failures(built, found.point, clock, thorough, others - first))):
+        failed, rest = dict(self.failures(built, found.point, clock, thorough, first)), others - first
+        if rest and not failed and (failed := dict(self.failures(built, found.point, clock, thorough, rest))):
             self._telling.add(max(failed, key=lambda k: failed[k].violation))
         counts = self.counts(built)  # an outage may have joined for another plan's circuit
         critical = {k: TIGHT for k in self.outages if counts[k]} | {k: near.violation for k, near in failed.items()}

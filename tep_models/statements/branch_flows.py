@@ -85,16 +85,16 @@ class Branch:
         sign = 1 if parallel.line.corridor.i == self.line.corridor.i else -1
         return {"parallel, real": real - other_real, "parallel, imaginary": imaginary - sign * other_imaginary}
 
-    def margins(self, tangents: Tangents) -> Iterator[tuple[str, sp.Expr, float]]:
-        """What is at least minus a constant while it is in service: tangents of the loss, and of the circle (37)."""
+    def margins(self, tangents: Tangents) -> Iterator[tuple[str, sp.Expr]]:
+        """What is not negative while it is in service: tangents of the loss, and of the circle (37)."""
         c, position = self.line.corridor, self.line.position
         first = first_currents(c) if c.capacity <= self.most[0] < inf else []
         for k, at in enumerate(first + tangents.currents.get(position, []) if c.impedance else ()):
             under = 2 * at.real * self.p + 2 * at.imag * self.q - abs(at) ** 2 * self.near
-            yield f"loss {k + 1}", self.loss - abs(c.impedance) * under, 0.0
+            yield f"loss {k + 1}", self.loss - abs(c.impedance) * under
         for end, (p, q) in enumerate(self.ends if c.capacity < inf else ()):
             for k, along in enumerate([1] * (end == 1) + tangents.directions.get((position, end), [])):
-                yield f"(37) end {end + 1}, side {k + 1},", -along.real * p - along.imag * q, c.capacity
+                yield f"(37) end {end + 1}, side {k + 1},", -along.real * p - along.imag * q + c.capacity
 
 
 @as_written()
@@ -113,9 +113,9 @@ def branch_constraints(case: Case, lines: list[Circuits], state: State, tangents
         zeros, beside = {"drop": branch.drop}, standing.get(line.corridor.pair, line)
         if beside is not line:
             zeros |= branch.differences(Branch.of(case, beside, state))
+        margins = dict(branch.margins(tangents))
         for name, count in line.alternatives:
             constraints |= {f"{kind} {name}": rlt.between(0, count * zero, 0) for kind, zero in zeros.items()}
-            for kind, margin, room in branch.margins(tangents):
-                constraints[f"{kind} {name}"] = rlt.between(0, count * (margin + room), None)
+            constraints |= {f"{kind} {name}": rlt.between(0, count * margin, None) for kind, margin in margins.items()}
         constraints |= ac_angle_limits(line, *branch.product)
     return state.named(constraints | bus_limits(case, state, active, reactive, square)) | ordering(lines)
